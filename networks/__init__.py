@@ -1,0 +1,1 @@
+"""Stations, sensors, readings, file formats, depth design and quality reports."""

@@ -1,0 +1,1 @@
+"""What every app uses: projects and roles, source files and jobs."""
