@@ -1,0 +1,1 @@
+"""The home folder and the private services that soilbook starts on demand."""

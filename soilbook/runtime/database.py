@@ -1,0 +1,133 @@
+"""The private PostgreSQL server, reachable only through a unix socket."""
+
+import os
+import shutil
+import signal
+import subprocess
+import time
+from pathlib import Path
+from typing import Any
+
+import psycopg
+
+from soilbook.runtime.home import Home, database_account
+from soilbook.runtime.system_packages import postgres_programs
+from workspace.errors import UserError
+
+_NAME = "soilbook"
+_START_SECONDS = 300  # recovery after a power cut replays the log first
+_STOP_SECONDS = 120
+
+
+def django_settings(home: Home) -> dict[str, Any]:
+    # Everything is spelled out, so that PGPORT and its kin in the user's shell change nothing.
+    return {"NAME": _NAME, "USER": _NAME, "HOST": str(home.sockets), "PORT": 5432}
+
+
+def _connect(home: Home, database: str) -> psycopg.Connection[Any]:
+    return psycopg.connect(
+        host=str(home.sockets), port=5432, user=_NAME, dbname=database, autocommit=True
+    )
+
+
+def is_running(home: Home, database: str = "postgres") -> bool:
+    try:
+        _connect(home, database).close()
+    except psycopg.OperationalError:
+        return False
+    return True
+
+
+def _folder(home: Home) -> Path:
+    return home.path / "postgres"
+
+
+def _launch(home: Home, program: Path, cluster: str, options: list[str]) -> subprocess.Popen[bytes]:
+    account = database_account()
+    # The postgres account may not pass through root's folders, but it can inherit an open one.
+    handle = os.open(_folder(home), os.O_RDONLY)
+    folder = f"/proc/self/fd/{handle}" if account else _folder(home)
+    try:
+        with home.log("postgres").open("ab") as log:
+            return subprocess.Popen(
+                [program, "-D", f"{folder}/{cluster}", *options],
+                stdin=subprocess.DEVNULL,
+                stdout=log,
+                stderr=log,
+                cwd="/",
+                env={"PATH": os.environ.get("PATH", os.defpath), "LC_ALL": "C", "TZ": "UTC"},
+                pass_fds=[handle],
+                start_new_session=True,
+                user=account.pw_uid if account else None,
+                group=account.pw_gid if account else None,
+                extra_groups=[] if account else None,
+            )
+    finally:
+        os.close(handle)
+
+
+def _create_cluster(home: Home) -> None:
+    programs = postgres_programs()
+    folder = _folder(home)
+    folder.mkdir(mode=0o700, exist_ok=True)
+    if account := database_account():
+        os.chown(folder, account.pw_uid, account.pw_gid)
+    # Built aside, so that an interrupted first start leaves no half-made cluster.
+    shutil.rmtree(folder / "new", ignore_errors=True)
+    options = ["--username", _NAME, "--auth=trust", "--encoding=UTF8", "--data-checksums"]
+    for locale in ("C.UTF-8", "en_US.UTF-8", "C"):
+        if _launch(home, programs / "initdb", "new", [*options, f"--locale={locale}"]).wait() == 0:
+            (folder / "new").rename(folder / "data")
+            return
+    raise UserError(f"The database could not be created:\n{home.last_log_lines('postgres')}")
+
+
+def _start_server(home: Home) -> None:
+    programs = postgres_programs(int((_folder(home) / "data" / "PG_VERSION").read_text()))
+    options = [
+        "--listen_addresses=",
+        f"--unix_socket_directories={home.sockets}",
+        "--port=5432",
+        "--jit=off",
+        "--log_checkpoints=off",
+    ]
+    server = _launch(home, programs / "postgres", "data", options)
+    deadline = time.monotonic() + _START_SECONDS
+    while not is_running(home):
+        if server.poll() is not None or time.monotonic() > deadline:
+            raise UserError(f"The database did not start:\n{home.last_log_lines('postgres')}")
+        time.sleep(0.03)
+    server.returncode = 0  # it outlives this process on purpose; Popen would warn of a leak
+
+
+def ensure_running(home: Home) -> None:
+    home.create_sockets()
+    if is_running(home, _NAME):
+        return
+    with home.lock("database"):
+        if not (_folder(home) / "data").exists():
+            _create_cluster(home)
+        if not is_running(home):
+            _start_server(home)
+        with _connect(home, "postgres") as connection:
+            known = connection.execute("SELECT 1 FROM pg_database WHERE datname = %s", [_NAME])
+            if not known.fetchone():
+                connection.execute(f"CREATE DATABASE {_NAME}")
+
+
+def stop(home: Home) -> bool:
+    """Returns whether the server was running."""
+    # Only a server that answers vouches for the process id in its file.
+    if not is_running(home):
+        return False
+    with home.lock("database"):
+        pid_file = _folder(home) / "data" / "postmaster.pid"
+        if not pid_file.exists():
+            return False
+        os.kill(int(pid_file.read_text().split()[0]), signal.SIGINT)
+        deadline = time.monotonic() + _STOP_SECONDS
+        while pid_file.exists():
+            if time.monotonic() > deadline:
+                raise UserError(f"The database is still stopping. See {home.log('postgres')}.")
+            time.sleep(0.03)
+    return True

@@ -1,0 +1,198 @@
+"""Django's settings. Installations differ by environment variables: see docs/running.md."""
+
+import os
+from datetime import timedelta
+from importlib.metadata import distribution
+from pathlib import Path
+
+import dj_database_url
+import django_stubs_ext
+
+from soilbook.runtime import broker, database
+from soilbook.runtime.home import Home
+from workspace.version import __version__
+
+django_stubs_ext.monkeypatch()
+
+_home = Home.from_environment()
+_package = Path(__file__).resolve().parent
+# A wheel holds the templates and static files inside the package; a checkout, beside it.
+_assets = _package if (_package / "templates").is_dir() else _package.parent
+
+
+def _listed(variable: str) -> list[str]:
+    return [item.strip() for item in os.environ.get(variable, "").split(",") if item.strip()]
+
+
+SECRET_KEY = os.environ.get("SOILBOOK_SECRET_KEY") or _home.secret_key
+DEBUG = os.environ.get("SOILBOOK_DEBUG") == "1"
+ALLOWED_HOSTS = ["127.0.0.1", "localhost", "[::1]", *_listed("SOILBOOK_ALLOWED_HOSTS")]
+CSRF_TRUSTED_ORIGINS = _listed("SOILBOOK_TRUSTED_ORIGINS")
+ROOT_URLCONF = "soilbook.urls"
+WSGI_APPLICATION = "soilbook.wsgi.application"
+TIME_ZONE = "UTC"
+USE_TZ = True
+USE_I18N = False
+
+INSTALLED_APPS = [
+    "workspace",
+    "networks",
+    "django.contrib.admin",
+    "django.contrib.auth",
+    "django.contrib.contenttypes",
+    "django.contrib.gis",
+    "django.contrib.humanize",
+    "django.contrib.messages",
+    "django.contrib.postgres",
+    "django.contrib.sessions",
+    "django.contrib.staticfiles",
+    "axes",
+    "django_celery_beat",
+    "django_filters",
+    "django_htmx",
+    "drf_spectacular",
+    "drf_spectacular_sidecar",
+    "js_lib_bootstrap5",
+    "js_lib_leaflet",
+    "rest_framework",
+    "rest_framework_gis",
+]
+
+MIDDLEWARE = [
+    "django.middleware.security.SecurityMiddleware",
+    "whitenoise.middleware.WhiteNoiseMiddleware",
+    "django.contrib.sessions.middleware.SessionMiddleware",
+    "django.middleware.common.CommonMiddleware",
+    "django.middleware.csrf.CsrfViewMiddleware",
+    "django.contrib.auth.middleware.AuthenticationMiddleware",
+    "workspace.middleware.limit_request_size",
+    "django.contrib.auth.middleware.LoginRequiredMiddleware",
+    "django.contrib.messages.middleware.MessageMiddleware",
+    "django.middleware.clickjacking.XFrameOptionsMiddleware",
+    "axes.middleware.AxesMiddleware",
+]
+
+TEMPLATES = [
+    {
+        "BACKEND": "django.template.backends.django.DjangoTemplates",
+        "DIRS": [_assets / "templates"],
+        "APP_DIRS": True,
+        "OPTIONS": {
+            "context_processors": [
+                "django.template.context_processors.request",
+                "django.contrib.auth.context_processors.auth",
+                "django.contrib.messages.context_processors.messages",
+            ],
+            "builtins": [
+                "django.templatetags.static",
+                "django.contrib.humanize.templatetags.humanize",
+                "workspace.templatetags.display",
+            ],
+        },
+    }
+]
+MESSAGE_TAGS = {40: "danger"}  # Bootstrap's name for an error
+
+STATIC_URL = "/static/"
+STATICFILES_DIRS = [
+    _assets / "static",
+    ("plotly", str(distribution("plotly").locate_file("plotly/package_data"))),
+]
+WHITENOISE_USE_FINDERS = True
+
+DATABASES = {
+    "default": {
+        **(dj_database_url.config() or database.django_settings(_home)),
+        "ENGINE": "django.contrib.gis.db.backends.postgis",
+    }
+}
+DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
+GDAL_LIBRARY_PATH = os.environ.get("GDAL_LIBRARY_PATH")
+GEOS_LIBRARY_PATH = os.environ.get("GEOS_LIBRARY_PATH")
+
+AUTH_USER_MODEL = "workspace.User"
+AUTHENTICATION_BACKENDS = [
+    "axes.backends.AxesStandaloneBackend",
+    "django.contrib.auth.backends.ModelBackend",
+]
+AUTH_PASSWORD_VALIDATORS = [
+    {"NAME": f"django.contrib.auth.password_validation.{name}Validator"}
+    for name in ("UserAttributeSimilarity", "MinimumLength", "CommonPassword", "NumericPassword")
+]
+LOGIN_URL = "login"
+LOGIN_REDIRECT_URL = "projects"
+LOGOUT_REDIRECT_URL = "login"
+AXES_FAILURE_LIMIT = 5
+AXES_COOLOFF_TIME = timedelta(minutes=15)
+# A field station shares one address, so one person's typing must not lock out the others.
+AXES_LOCKOUT_PARAMETERS = [["username", "ip_address"]]
+AXES_RESET_ON_SUCCESS = True
+AXES_RESET_COOL_OFF_ON_FAILURE_DURING_LOCKOUT = False
+AXES_LOCKOUT_TEMPLATE = "registration/locked_out.html"
+AXES_VERBOSE = False
+
+REST_FRAMEWORK = {
+    "DEFAULT_AUTHENTICATION_CLASSES": [
+        "workspace.api.access.TokenAuthentication",
+        "rest_framework.authentication.SessionAuthentication",
+    ],
+    "DEFAULT_PERMISSION_CLASSES": ["rest_framework.permissions.IsAuthenticated"],
+    "DEFAULT_RENDERER_CLASSES": ["rest_framework.renderers.JSONRenderer"],
+    "DEFAULT_FILTER_BACKENDS": ["django_filters.rest_framework.DjangoFilterBackend"],
+    "DEFAULT_PAGINATION_CLASS": "workspace.api.paging.Pages",
+    "DEFAULT_SCHEMA_CLASS": "drf_spectacular.openapi.AutoSchema",
+    "EXCEPTION_HANDLER": "workspace.api.errors.explain",
+    "URL_FORMAT_OVERRIDE": None,
+}
+SPECTACULAR_SETTINGS = {
+    "TITLE": "soilbook",
+    "DESCRIPTION": "Stations, readings, effective temperature and quality reports.",
+    "VERSION": __version__,
+    "SERVE_INCLUDE_SCHEMA": False,
+    "SERVE_PERMISSIONS": ["rest_framework.permissions.IsAuthenticated"],
+    "COMPONENT_SPLIT_REQUEST": True,
+    "SWAGGER_UI_DIST": "SIDECAR",
+    "SWAGGER_UI_FAVICON_HREF": "SIDECAR",
+    "SWAGGER_UI_SETTINGS": {"deepLinking": True, "validatorUrl": None},
+}
+
+CELERY_BROKER_URL = broker.url(_home)
+CELERY_BROKER_CONNECTION_RETRY_ON_STARTUP = True
+CELERY_BROKER_CONNECTION_MAX_RETRIES = None
+CELERY_TASK_IGNORE_RESULT = True
+CELERY_WORKER_PREFETCH_MULTIPLIER = 1
+CELERY_BEAT_SCHEDULER = "django_celery_beat.schedulers:DatabaseScheduler"
+CELERY_BEAT_SCHEDULE = {
+    "Take up interrupted jobs": {
+        "task": "workspace.recover_jobs",
+        "schedule": 20.0,
+        "options": {"expire_seconds": 20},
+    }
+}
+
+LOGGING = {
+    "version": 1,
+    "disable_existing_loggers": False,
+    "formatters": {"timed": {"format": "%(asctime)s %(levelname)s %(name)s %(message)s"}},
+    "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": "timed"}},
+    "root": {"handlers": ["stderr"], "level": "WARNING"},
+    "loggers": {"django": {"handlers": [], "level": "WARNING"}},
+}
+
+SOILBOOK_SOURCE_FILES = _home.source_files
+SOILBOOK_SCRATCH = _home.scratch
+SOILBOOK_MAP_TILES = os.environ.get(
+    "SOILBOOK_MAP_TILES", "https://tile.openstreetmap.org/{z}/{x}/{y}.png"
+)
+SOILBOOK_MAX_UPLOAD_BYTES = int(os.environ.get("SOILBOOK_MAX_UPLOAD_MB", 8192)) * 2**20
+SOILBOOK_MAX_UNPACKED_BYTES = int(os.environ.get("SOILBOOK_MAX_UNPACKED_MB", 65536)) * 2**20
+SOILBOOK_MAX_FILES = int(os.environ.get("SOILBOOK_MAX_FILES", 100_000))
+# What each kind of job runs. Named here, since workspace imports none of the apps above it.
+SOILBOOK_JOB_KINDS = {
+    "import": "networks.jobs.run_import",
+    "report": "networks.jobs.run_report",
+}
+
+FILE_UPLOAD_HANDLERS = ["django.core.files.uploadhandler.TemporaryFileUploadHandler"]
+FILE_UPLOAD_TEMP_DIR = _home.scratch if _home.scratch.is_dir() else None
+DATA_UPLOAD_MAX_NUMBER_FILES = 500  # each is held open until the request ends
