@@ -1,0 +1,58 @@
+"""How kernels are compiled, and the range check that they share.
+
+numba's cache notices only changes to a kernel's own file, so a kernel calls no kernel of another
+file. None uses numba's threading layers, which break in forked and in threaded servers.
+"""
+
+import math
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+import numba
+import numpy as np
+from numpy.typing import NDArray
+
+from modeling.errors import InputError
+
+Floats = NDArray[np.float64]
+_Function = TypeVar("_Function", bound=Callable[..., Any])
+
+_COLDEST, _HOTTEST = 173.15, 373.15
+
+
+def kernel(function: _Function) -> _Function:
+    # Of the fast-math liberties only fused multiply-add: NaN marks a missing reading.
+    options: dict[str, Any] = {"nogil": True, "error_model": "numpy", "fastmath": {"contract"}}
+    try:
+        return cast(_Function, numba.njit(cache=True, **options)(function))
+    except RuntimeError:  # no folder can be written, not even the user's cache
+        return cast(_Function, numba.njit(**options)(function))
+
+
+def floats(values: Any) -> Floats:
+    """A contiguous array in which masked values are NaN."""
+    if np.ma.isMaskedArray(values):
+        values = values.astype(np.float64).filled(math.nan)
+    return np.asarray(values, dtype=np.float64, order="C")
+
+
+@kernel
+def _count_outside(values: Floats, low: float, high: float) -> int:
+    count = 0
+    for index in range(values.size):
+        count += (values[index] < low) | (values[index] > high)
+    return count
+
+
+def _check(values: Floats, low: float, high: float, rule: str) -> None:
+    if _count_outside(values.reshape(-1), low, high):
+        example = values[(values < low) | (values > high)].flat[0]
+        raise InputError(f"{rule}, from {low:g} to {high:g}, but one value is {example:g}.")
+
+
+def check_moisture(moisture: Floats) -> None:
+    _check(moisture, 0.0, 1.0, "Moisture is in m³/m³")
+
+
+def check_temperature(temperature: Floats) -> None:
+    _check(temperature, _COLDEST, _HOTTEST, "Temperature is in K")

@@ -1,0 +1,75 @@
+"""How far a scheme's T_eff lies from a reference, overall or at a satellite's overpass."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from modeling._kernels import Floats, floats
+from modeling.errors import InputError
+
+__all__ = ["Agreement", "at_solar_hour", "compare_teff"]
+
+_DAY_SECONDS = 86_400
+
+
+@dataclass(frozen=True)
+class Agreement:
+    """Eq. 4.4–4.6. The bias (K) is estimate minus reference; None stands for undefined."""
+
+    n: int
+    bias: float | None = None
+    rmsd: float | None = None
+    r: float | None = None
+    emissivity_difference: float | None = None
+
+
+def compare_teff(
+    estimate: ArrayLike, reference: ArrayLike, brightness_temperature: ArrayLike = np.nan
+) -> Agreement:
+    """Compares the steps that have both values. The emissivity needs a brightness temperature."""
+    x, y, brightness = np.broadcast_arrays(
+        floats(estimate), floats(reference), floats(brightness_temperature)
+    )
+    both = np.isfinite(x + y)
+    if not both.any():
+        return Agreement(0)
+    x, y, brightness = x[both], y[both], brightness[both]
+    emissivity = (brightness / x - brightness / y)[np.isfinite(brightness)]
+    return Agreement(
+        n=x.size,
+        bias=float(np.mean(x - y)),
+        rmsd=float(np.sqrt(np.mean((x - y) ** 2))),
+        r=float(np.corrcoef(x, y)[0, 1]) if x.size > 2 and np.ptp(x) and np.ptp(y) else None,
+        emissivity_difference=float(emissivity.mean()) if emissivity.size else None,
+    )
+
+
+def at_solar_hour(
+    times: ArrayLike,
+    values: ArrayLike,
+    *,
+    longitude: float,
+    hour: float,
+    longest_gap: float = 3 * 3600,
+) -> Floats:
+    """One value a day, interpolated to an hour of local mean solar time.
+
+    Times are UTC, ascending `datetime64`; the longitude is in degrees east. A day is NaN if the
+    steps on either side are missing, or more than `longest_gap` seconds apart.
+    """
+    seconds = np.asarray(times, dtype="datetime64[s]").astype(np.int64)
+    series = floats(values)
+    if seconds.shape != series.shape or np.any(np.diff(seconds) <= 0):
+        raise InputError("Times must increase, and each needs one value.")
+    if not seconds.size:
+        return np.empty(0)
+    offset = round(3600 * (hour - longitude / 15))
+    first = seconds[0] + (offset - seconds[0]) % _DAY_SECONDS
+    wanted = np.arange(first, seconds[-1] + 1, _DAY_SECONDS)
+    before = np.searchsorted(seconds, wanted, side="right") - 1
+    after = np.searchsorted(seconds, wanted, side="left")
+    gap = seconds[after] - seconds[before]
+    share = (wanted - seconds[before]) / np.maximum(gap, 1)
+    between = series[before] + share * (series[after] - series[before])
+    return np.where(gap <= longest_gap, between, np.nan)

@@ -1,0 +1,5 @@
+ZERO_CELSIUS = 273.15  # K
+SPEED_OF_LIGHT = 299_792_458.0  # m/s
+VACUUM_PERMITTIVITY = 8.8541878128e-12  # F/m
+PARTICLE_DENSITY = 2664.0  # kg/m³, as in Dobson's model
+L_BAND = 1.4e9  # Hz
