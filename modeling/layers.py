@@ -25,7 +25,7 @@ Layering = Literal["midpoint", "at-sensor"]
 LAYERINGS: tuple[Layering, ...] = get_args(Layering)
 
 # Readings are worked through in pieces that stay in the processor's cache between passes.
-_PIECE_READINGS = 12_288
+_PIECE_READINGS = 36_864
 
 
 def _reach(layering: Layering) -> float:
@@ -104,9 +104,9 @@ def _sum_layers(
     transmission, attenuation = real, imaginary
     for i in range(real.size):
         # Adding 0 × T makes a layer without a temperature a missing one.
-        alpha = wavenumber * imaginary[i] / math.sqrt(real[i]) + 0 * temperature[i]
-        attenuation[i] = alpha
-        transmission[i] = _decay(alpha * thickness[i])
+        imaginary[i] = wavenumber * imaginary[i] / math.sqrt(real[i]) + 0 * temperature[i]
+    for i in range(real.size):
+        real[i] = _decay(imaginary[i] * thickness[i])
     count = np.uint64(depths.size)  # unsigned indices spare numba a test for negative ones
     one = np.uint64(1)
     for step in range(teff.size):
@@ -155,7 +155,10 @@ def multilayer_teff(
     thickness = np.tile(np.diff(bottoms, prepend=0), piece_steps)
     teff = np.empty(len(water))
 
-    def work_through(starts: range) -> None:
+    # Threads take pieces as they come free, so one that starts late holds nothing up.
+    starts = iter(range(0, len(water), piece_steps))
+
+    def work_through() -> None:
         scratch = np.empty((2, thickness.size))
         for start in starts:
             piece = slice(start, start + piece_steps)
@@ -169,11 +172,9 @@ def multilayer_teff(
             )
             _sum_layers(levels, reach, wavenumber, thickness, warm, real, imaginary, teff[piece])
 
-    starts = range(0, len(water), piece_steps)
-    if threads == 1:
-        work_through(starts)
-    else:
-        share = -(-len(starts) // threads)
-        with ThreadPoolExecutor(threads) as pool:
-            list(pool.map(work_through, (starts[i * share :][:share] for i in range(threads))))
+    with ThreadPoolExecutor(threads) as pool:
+        others = [pool.submit(work_through) for _ in range(threads - 1)]
+        work_through()
+        for other in others:
+            other.result()
     return teff

@@ -49,9 +49,10 @@ def test_the_rule_at_maqu(maqu_means):
 
 @pytest.mark.parametrize("dielectric", ["mironov2013", "dobson", "peplinski", "wang-schmugge"])
 def test_the_rule_at_maqu_hardly_depends_on_the_model(dielectric):
-    epsilon = permittivity(0.138, soil=Soil(clay=0.0938, sand=0.35), dielectric=dielectric)
+    soil = Soil(clay=0.0938, sand=0.3428, bulk_density=1264)
+    epsilon = permittivity(0.138, 277.653, soil=soil, dielectric=dielectric)
     second = depths.mounting_rule(float(waves.attenuation(epsilon, 0.21)), 0.05).second_depth
-    assert 0.2 <= second <= 0.26
+    assert 0.228 <= round(second, 3) <= 0.249
 
 
 @pytest.mark.parametrize(

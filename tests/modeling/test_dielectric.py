@@ -69,14 +69,14 @@ def test_frozen_soil_by_hand():
     assert found == pytest.approx((n + 1j * k) ** 2, rel=2e-5)
 
 
-@pytest.mark.parametrize(
-    ("moisture", "expected"),
-    [(0.0, 3.19595 + 0.09760j), (0.1, 4.71370 + 0.34209j), (0.4, 23.5013 + 3.86590j)],
-)
-def test_wang_schmugge_by_hand(moisture, expected):
-    # WP = 0.13774, θt = 0.232493, γ = 0.402488, P = 0.512012, water 79.5915 + 6.0948i at 20 °C.
-    found = permittivity(moisture, soil=Soil(), dielectric="wang-schmugge")
-    assert found == pytest.approx(expected, rel=2e-4)
+def test_wang_schmugge_by_hand():
+    # For a loam at 20 °C: WP = 0.13774, θt = 0.232493, γ = 0.402488 and P = 0.512012.
+    water, ice = 79.6272 + 6.0977j, 3.2 + 0.1j
+    dry = 0.512012 + 0.487988 * (5.5 + 0.2j)
+    damp = dry + 0.1 * (ice + (water - ice) * 0.402488 * 0.1 / 0.232493 - 1)
+    wet = dry + 0.232493 * (ice + (water - ice) * 0.402488) + 0.167507 * water - 0.4
+    found = permittivity([0, 0.1, 0.4], soil=Soil(), dielectric="wang-schmugge")
+    np.testing.assert_allclose(found, [dry, damp + 0.13774j, wet + 13.774j * 0.16], rtol=1e-5)
 
 
 @pytest.mark.parametrize("name", THAWED)
