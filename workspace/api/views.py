@@ -1,0 +1,119 @@
+from typing import Any
+
+import django_filters
+from django.http import FileResponse
+from drf_spectacular.utils import extend_schema
+from rest_framework import mixins, serializers
+from rest_framework.decorators import action
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from workspace import accounts, projects
+from workspace.access import signed_in
+from workspace.api.base import OwnedViewSet, validated
+from workspace.downloads import source_download
+from workspace.models import Job, Membership, Project, Role, SourceFile
+
+
+class ProjectSlug(serializers.SlugRelatedField[Project]):
+    def __init__(self, **options: Any) -> None:
+        super().__init__(slug_field="slug", read_only=True, **options)
+
+
+class ProjectFilter(django_filters.FilterSet):  # type: ignore[misc]
+    project = django_filters.CharFilter("project__slug")
+
+
+class ProjectSerializer(serializers.ModelSerializer[Project]):
+    class Meta:
+        model = Project
+        fields = ["slug", "name", "description", "created_at"]
+        read_only_fields = ["slug"]
+
+    def create(self, validated_data: dict[str, Any]) -> Project:
+        return projects.create_project(owner=signed_in(self.context["request"]), **validated_data)
+
+
+class MemberSerializer(serializers.ModelSerializer[Membership]):
+    project = ProjectSlug()
+    username = serializers.CharField(source="user.username", read_only=True)
+
+    class Meta:
+        model = Membership
+        fields = ["id", "project", "username", "role"]
+
+    def update(self, instance: Membership, validated_data: dict[str, Any]) -> Membership:
+        role = Role(validated_data.get("role", instance.role))
+        return projects.set_role(project=instance.project, user=instance.user, role=role)
+
+
+class NewMemberSerializer(serializers.Serializer[None]):
+    username = serializers.CharField(max_length=150)
+    role = serializers.ChoiceField(Role.choices)
+
+
+class ProjectViewSet(mixins.CreateModelMixin, mixins.UpdateModelMixin, OwnedViewSet[Project]):
+    queryset = Project.objects.all()
+    serializer_class = ProjectSerializer
+    lookup_field = "slug"
+    role_to_change = Role.OWNER
+
+    @extend_schema(request=NewMemberSerializer, responses={201: MemberSerializer})
+    @action(detail=True, methods=["post"])
+    def members(self, request: Request, slug: str) -> Response:
+        """Gives an existing account a role."""
+        project, asked = self.get_object(), validated(NewMemberSerializer, request.data)
+        user = accounts.find_user(asked["username"])
+        membership = projects.set_role(project=project, user=user, role=Role(asked["role"]))
+        return Response(MemberSerializer(membership).data, 201)
+
+
+class MemberViewSet(mixins.UpdateModelMixin, mixins.DestroyModelMixin, OwnedViewSet[Membership]):
+    queryset = Membership.objects.select_related("project", "user")
+    serializer_class = MemberSerializer
+    filterset_class = ProjectFilter
+    role_to_change = Role.OWNER
+
+    def perform_destroy(self, instance: Membership) -> None:
+        projects.remove_member(instance)
+
+
+class JobSerializer(serializers.ModelSerializer[Job]):
+    project = ProjectSlug()
+
+    class Meta:
+        model = Job
+        fields = [
+            *("id", "project", "kind", "title", "status", "progress", "message", "result"),
+            *("created_at", "finished_at"),
+        ]
+
+
+class JobFilter(ProjectFilter):
+    status = django_filters.ChoiceFilter(choices=Job.Status.choices)
+
+
+class JobViewSet(OwnedViewSet[Job]):
+    queryset = Job.objects.select_related("project")
+    serializer_class = JobSerializer
+    filterset_class = JobFilter
+
+
+class SourceFileSerializer(serializers.ModelSerializer[SourceFile]):
+    project = ProjectSlug()
+
+    class Meta:
+        model = SourceFile
+        fields = ["id", "project", "name", "sha256", "size_bytes", "created_at"]
+
+
+class SourceFileViewSet(OwnedViewSet[SourceFile]):
+    queryset = SourceFile.objects.select_related("project")
+    serializer_class = SourceFileSerializer
+    filterset_class = ProjectFilter
+
+    @extend_schema(responses={(200, "application/octet-stream"): bytes})
+    @action(detail=True)
+    def content(self, request: Request, pk: str) -> FileResponse:
+        """The file, exactly as it was handed in."""
+        return source_download(self.get_object())

@@ -1,0 +1,28 @@
+from collections.abc import Iterable
+from pathlib import PurePosixPath
+
+from django.http import FileResponse, Http404, StreamingHttpResponse
+from django.utils.http import content_disposition_header
+
+from workspace.models import SourceFile
+
+
+def text_download(parts: Iterable[str], *, name: str, media_type: str) -> StreamingHttpResponse:
+    disposition = content_disposition_header(as_attachment=True, filename=name.replace("/", "-"))
+    return StreamingHttpResponse(
+        parts,
+        content_type=f"{media_type}; charset=utf-8",
+        headers={"Content-Disposition": str(disposition)},
+    )
+
+
+def source_download(source: SourceFile) -> FileResponse:
+    if not source.path.is_file():
+        raise Http404(f"The copy of {source.name} is missing from this computer.")
+    # Never by its own type: an uploaded web page must not run on this site.
+    return FileResponse(
+        source.path.open("rb"),
+        as_attachment=True,
+        filename=PurePosixPath(source.name).name,
+        content_type="application/octet-stream",
+    )

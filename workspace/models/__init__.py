@@ -1,0 +1,16 @@
+from workspace.models.jobs import Job
+from workspace.models.people import ApiToken, User
+from workspace.models.projects import Membership, Owned, OwnedQuerySet, Project, Role
+from workspace.models.source_files import SourceFile
+
+__all__ = [
+    "ApiToken",
+    "Job",
+    "Membership",
+    "Owned",
+    "OwnedQuerySet",
+    "Project",
+    "Role",
+    "SourceFile",
+    "User",
+]

@@ -1,0 +1,6 @@
+from celery import shared_task
+
+from workspace import jobs
+
+run_job = shared_task(name="workspace.run_job")(jobs.run_job)
+recover_jobs = shared_task(name="workspace.recover_jobs")(jobs.recover_jobs)

@@ -1,0 +1,34 @@
+from django.contrib.auth.views import PasswordChangeView
+from django.contrib.messages.views import SuccessMessageMixin
+from django.contrib.auth.forms import PasswordChangeForm
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse_lazy
+from django.views.decorators.cache import never_cache
+from django.views.decorators.http import require_POST
+
+from workspace.access import signed_in
+from workspace.accounts import create_token
+from workspace.forms import TokenForm
+
+
+class ChangePassword(SuccessMessageMixin[PasswordChangeForm], PasswordChangeView):
+    template_name = "workspace/password.html"
+    success_url = reverse_lazy("account")
+    success_message = "Your password is changed."
+
+
+@never_cache
+def account(request: HttpRequest) -> HttpResponse:
+    user, secret = signed_in(request), None
+    form = TokenForm(request.POST if request.method == "POST" else None)
+    if form.is_valid():
+        secret, form = create_token(user, form.cleaned_data["name"]), TokenForm()
+    context = {"form": form, "secret": secret, "tokens": user.api_tokens.all()}
+    return render(request, "workspace/account.html", context)
+
+
+@require_POST
+def revoke_token(request: HttpRequest, pk: int) -> HttpResponse:
+    get_object_or_404(signed_in(request).api_tokens, pk=pk).delete()
+    return redirect("account")
