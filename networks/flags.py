@@ -1,0 +1,51 @@
+"""ISMN's quality flags (Dorigo et al. 2013, doi:10.2136/vzj2012.0097)."""
+
+from typing import NamedTuple
+
+MEANINGS = {
+    "G": "good",
+    "U": "not checked, in old downloads; counted as good",
+    "M": "marked as missing",
+    "C01": "below the plausible range",
+    "C02": "above the plausible range",
+    "C03": "wetter than the soil's saturation",
+    "D01": "frozen: the soil is below 0 °C",
+    "D02": "possibly frozen: the air is below 0 °C",
+    "D03": "possibly frozen: modelled soil is below 0 °C",
+    "D04": "a rise without measured rain",
+    "D05": "a rise without modelled rain",
+    "D06": "a spike",
+    "D07": "a sudden drop",
+    "D08": "a sudden rise",
+    "D09": "stuck at a low value",
+    "D10": "stuck at saturation",
+}
+_GOOD = {"G", "U"}
+_FROST = {"D01", "D02", "D03"}
+
+
+class Flags(NamedTuple):
+    """A reading's flags as they came, from ISMN and from the network that provided it."""
+
+    ismn: str
+    provider: str
+
+    @property
+    def objections(self) -> list[str]:
+        return [code for code in self.ismn.split(",") if code and code not in _GOOD]
+
+    @property
+    def is_good(self) -> bool:
+        return not self.objections
+
+    @property
+    def is_good_but_for_frost(self) -> bool:
+        return _FROST.issuperset(self.objections)
+
+    @property
+    def in_force(self) -> str:
+        return ",".join(self.objections) or "G"
+
+
+def meaning(code: str) -> str:
+    return MEANINGS.get(code, "not one of ISMN's flags")

@@ -1,0 +1,88 @@
+"""Finding the series that a file's readings belong to, also under another sensor's name."""
+
+from collections.abc import Collection
+
+import numpy as np
+
+from networks import store
+from networks.formats.ismn import UNNAMED_SENSOR
+from networks.formats.records import Batch, Channel
+from networks.models import Sensor, Series, Station
+from networks.readings import Readings
+from networks.targets import series_of
+from networks.variables import SAME_DEPTH_M
+
+# Two real probes never agree this well for this long.
+_FEWEST_SHARED = 48
+_FEWEST_DISTINCT = 5
+_SHARE_EQUAL = 0.99
+
+
+def _identity(sensor: Sensor) -> list[str | float]:
+    return [sensor.name, sensor.depth_from_m, sensor.depth_to_m]
+
+
+def _equal_readings(series: Series, offered: Readings) -> int:
+    """How many readings show that these are the series' own; 0 if they do not."""
+    stored = store.read(series, store.Period(offered.times.min(), offered.times.max() + 1))
+    _, here, there = np.intersect1d(offered.times, stored.times, return_indices=True)
+    ours, theirs = offered.values[here], stored.values[there]
+    telling = (ours != 0) | (theirs != 0)  # any two rain gauges agree on dry hours
+    equal = ours[telling & np.isclose(ours, theirs, rtol=0, atol=1e-9)]
+    convincing = (
+        equal.size >= max(_FEWEST_SHARED, _SHARE_EQUAL * telling.sum())
+        and np.unique(equal).size >= _FEWEST_DISTINCT
+    )
+    return equal.size if convincing else 0
+
+
+def _sensor(station: Station, channel: Channel) -> Sensor:
+    return station.sensors.get_or_create(
+        name=channel.sensor, depth_from_m=channel.depth_from_m, depth_to_m=channel.depth_to_m
+    )[0]
+
+
+def _adopt_name(series: Series, station: Station, channel: Channel) -> None:
+    unnamed = series.sensor
+    series.aliases.append(_identity(unnamed))
+    series.sensor = _sensor(station, channel)
+    series.save(update_fields=["aliases", "sensor"])
+    store.recount(series)
+    if not unnamed.series.exists():
+        unnamed.delete()
+
+
+def series_for(
+    station: Station, batch: Batch, *, known_distinct: Collection[int], warnings: list[str]
+) -> Series:
+    """`known_distinct` holds series that this very download lists as other sensors."""
+    channel = batch.channel
+    identity = [channel.sensor, channel.depth_from_m, channel.depth_to_m]
+    others = list(series_of(station).filter(variable=channel.variable))
+    for series in others:
+        if identity == _identity(series.sensor) or identity in series.aliases:
+            return series
+
+    evidence = {
+        series: _equal_readings(series, batch.readings)
+        for series in others
+        if series.pk not in known_distinct
+        and abs(series.sensor.depth_from_m - channel.depth_from_m) <= SAME_DEPTH_M
+        and abs(series.sensor.depth_to_m - channel.depth_to_m) <= SAME_DEPTH_M
+    }
+    if not any(evidence.values()):
+        return _sensor(station, channel).series.create(
+            variable=channel.variable, stamp=channel.stamp, statistic=channel.statistic
+        )
+
+    twin = max(evidence, key=evidence.__getitem__)
+    warnings.append(
+        f"Sensor {channel.sensor} has {evidence[twin]:,} readings in common with {twin}, "
+        "so the two are stored as one series."
+    )
+    if twin.sensor.name == UNNAMED_SENSOR != channel.sensor:
+        _adopt_name(twin, station, channel)
+    else:
+        twin.aliases.append(identity)
+        twin.save(update_fields=["aliases"])
+    return twin

@@ -1,0 +1,133 @@
+from typing import Any
+
+from django.contrib.gis.db import models as gis
+from django.core.exceptions import ValidationError
+from django.core.validators import MaxValueValidator, MinValueValidator
+from django.db import models
+from django.urls import reverse
+
+from networks.names import name_key
+from networks.variables import depth_label
+from workspace.models import Owned, Project
+
+
+class _Named(Owned):
+    name = models.CharField(max_length=200)
+    #: What every spelling of the name shares.
+    key = models.TextField(editable=False)
+
+    class Meta:
+        abstract = True
+
+    def __str__(self) -> str:
+        return self.name
+
+    def save(self, *args: Any, **kwargs: Any) -> None:
+        self.key = name_key(self.name)
+        super().save(*args, **kwargs)
+
+
+class Network(_Named):
+    project = models.ForeignKey(Project, models.PROTECT, related_name="networks")
+    simulated = models.BooleanField(default=False)
+
+    class Meta:
+        ordering = ["key", "id"]
+        constraints = [models.UniqueConstraint(fields=["project", "key"], name="network_name_once")]
+
+    def get_absolute_url(self) -> str:
+        return reverse("network", args=[self.pk])
+
+
+class Station(_Named):
+    project_path = "network__project"
+
+    network = models.ForeignKey(Network, models.PROTECT, related_name="stations")
+    position = gis.PointField(srid=4326)
+    elevation_m = models.FloatField("elevation (m)", null=True, blank=True)
+    time_zone = models.CharField(
+        max_length=64, blank=True, help_text="Like UTC, +08:00 or Asia/Shanghai."
+    )
+    land_cover = models.TextField(blank=True)
+    climate = models.TextField(blank=True)
+
+    class Meta:
+        ordering = ["key", "id"]
+        constraints = [models.UniqueConstraint(fields=["network", "key"], name="station_name_once")]
+
+    def get_absolute_url(self) -> str:
+        return reverse("station", args=[self.pk])
+
+    @property
+    def full_name(self) -> str:
+        return f"{self.network.name}/{self.name}"
+
+    @property
+    def latitude(self) -> float:
+        return float(self.position.y)
+
+    @property
+    def longitude(self) -> float:
+        return float(self.position.x)
+
+
+def _between(low: float, high: float) -> list[MinValueValidator | MaxValueValidator]:
+    return [MinValueValidator(low), MaxValueValidator(high)]
+
+
+class SoilLayer(Owned):
+    """What one source says about one layer. Layers of different sources overlap."""
+
+    project_path = "station__network__project"
+
+    class Origin(models.TextChoices):
+        MEASURED = "measured"
+        MAP = "map"
+
+    station = models.ForeignKey(Station, models.CASCADE, related_name="soil_layers")
+    depth_from_m = models.FloatField("from depth (m)", validators=_between(0, 100))
+    depth_to_m = models.FloatField("to depth (m)", validators=_between(0, 100))
+    origin = models.CharField(max_length=10, choices=Origin, default=Origin.MEASURED)
+    source = models.CharField(max_length=200, help_text="The sample, report or map.")
+    clay_percent = models.FloatField("clay (%)", null=True, blank=True, validators=_between(0, 100))
+    sand_percent = models.FloatField("sand (%)", null=True, blank=True, validators=_between(0, 100))
+    silt_percent = models.FloatField("silt (%)", null=True, blank=True, validators=_between(0, 100))
+    organic_carbon_percent = models.FloatField(
+        "organic carbon (%)", null=True, blank=True, validators=_between(0, 100)
+    )
+    saturation_m3m3 = models.FloatField(
+        "saturation (m³/m³)", null=True, blank=True, validators=_between(0, 1)
+    )
+    bulk_density_g_cm3 = models.FloatField(
+        "dry bulk density (g/cm³)", null=True, blank=True, validators=_between(0.02, 2.6)
+    )
+    #: None for a layer that someone typed in.
+    imported_file = models.ForeignKey(
+        "networks.ImportedFile", models.PROTECT, null=True, editable=False, related_name="+"
+    )
+    entered_by = models.ForeignKey(
+        "workspace.User", models.SET_NULL, null=True, editable=False, related_name="+"
+    )
+    created_at = models.DateTimeField(auto_now_add=True)
+
+    class Meta:
+        ordering = ["-origin", "depth_from_m", "id"]
+
+    def __str__(self) -> str:
+        return f"{self.depth_label} ({self.source})"
+
+    @property
+    def depth_label(self) -> str:
+        return depth_label(self.depth_from_m, self.depth_to_m)
+
+    def clean(self) -> None:
+        top, bottom = self.depth_from_m, self.depth_to_m
+        if None not in (top, bottom) and top > bottom:
+            raise ValidationError(f"The layer runs upward, from {top:g} to {bottom:g} m.")
+        given = (self.clay_percent, self.sand_percent, self.silt_percent)
+        texture = [share for share in given if share is not None]
+        total = sum(texture)
+        if total > 102 or (len(texture) == 3 and total < 98):
+            raise ValidationError(f"Clay, sand and silt add up to {total:g} %, not to 100 %.")
+        if self.clay_percent and self.sand_percent and total <= 1:
+            raise ValidationError("Clay and sand are in per cent, not fractions: 40, not 0.4.")

@@ -1,0 +1,295 @@
+"""Where readings are kept: one row of PostgreSQL arrays for each series and month.
+
+This is the only module that knows the layout. Arrays travel in PostgreSQL's binary form, straight
+from and into NumPy.
+"""
+
+import struct
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass
+from datetime import UTC, date, datetime
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+import psycopg
+from django.db import connection, transaction
+from django.db.models import Max, Min, Sum
+from numpy.typing import NDArray
+
+from networks.flags import Flags
+from networks.models import Sensor, Series
+from networks.models._months import ReadingMonth
+from networks.readings import Readings, Times, run_starts
+
+__all__ = [
+    "Addition",
+    "Period",
+    "add",
+    "daily_means",
+    "read",
+    "read_in_parts",
+    "recount",
+    "remove",
+    "size_on_disk",
+]
+
+_TABLE = ReadingMonth._meta.db_table
+_INTEGER, _DOUBLE = (23, ">i4"), (701, ">f8")  # PostgreSQL's type id, and NumPy's type
+_ARRAY_HEADER = struct.Struct(">5i")
+_COLUMN_TYPES = {
+    "series_id": "int8",
+    "month": "date",
+    # COPY takes bytes for any type, and these are already in the arrays' binary form.
+    "time_steps": "bytea",
+    "measured": "bytea",
+    "flag_codes": "bytea",
+    "imported_file_ids": "bytea",
+    "ismn_flags": "text[]",
+    "provider_flags": "text[]",
+    "count": "int4",
+    "good_count": "int4",
+    "start": "timestamptz",
+    '"end"': "timestamptz",
+    "daily_means": "bytea",
+}
+_READINGS_PER_PART = 100_000
+_SAME_VALUE = 1e-9
+
+_FileIds = NDArray[np.int32]
+
+
+@dataclass(frozen=True)
+class Period:
+    """From `start` up to but not including `end`, in UTC. None leaves that side open."""
+
+    start: np.datetime64 | None = None
+    end: np.datetime64 | None = None
+
+    def _months(self) -> tuple[date, date]:
+        first = date.min if self.start is None else self.start.astype("datetime64[M]").item()
+        last = date.max if self.end is None else self.end.astype("datetime64[M]").item()
+        return first, last
+
+    def _cut(self, readings: Readings) -> Readings:
+        first = 0 if self.start is None else np.searchsorted(readings.times, self.start)
+        stop = None if self.end is None else np.searchsorted(readings.times, self.end)
+        return readings[first:stop]
+
+
+_ALWAYS = Period()
+
+
+def _cursor() -> psycopg.Cursor[Any]:
+    """Django's own cursors cannot receive binary results."""
+    connection.ensure_connection()
+    return psycopg.Cursor(connection.connection)
+
+
+def _packed(values: NDArray[Any], kind: tuple[int, str]) -> bytes:
+    elements = np.empty(len(values), [("size", ">i4"), ("value", kind[1])])
+    elements["size"], elements["value"] = np.dtype(kind[1]).itemsize, values
+    return _ARRAY_HEADER.pack(1, 0, kind[0], len(values), 1) + elements.tobytes()
+
+
+def _unpacked(arrays: list[bytes], kind: tuple[int, str]) -> NDArray[Any]:
+    elements = b"".join(memoryview(array)[_ARRAY_HEADER.size :] for array in arrays)
+    values = np.frombuffer(elements, [("size", ">i4"), ("value", kind[1])])["value"]
+    return values.astype(kind[1][1:])
+
+
+def _fetch(
+    series: Series, condition: str, *parameters: object, with_files: bool = False
+) -> tuple[Readings, _FileIds]:
+    with _cursor() as cursor:
+        rows = cursor.execute(
+            f"""SELECT month, count, ismn_flags, provider_flags, array_send(time_steps),
+                    array_send(measured), array_send(flag_codes),
+                    {"array_send(imported_file_ids)" if with_files else "''::bytea"}
+                FROM {_TABLE} WHERE series_id = %s AND {condition} ORDER BY month""",
+            [series.pk, *parameters],
+            binary=True,
+        ).fetchall()
+    if not rows:
+        return Readings.joined([]), np.empty(0, np.int32)
+    months, counts, ismn, provider, steps, values, codes, files = map(list, zip(*rows, strict=True))
+    elapsed = np.cumsum(_unpacked(steps, _INTEGER), dtype=np.int64)
+    before = np.r_[0, elapsed[np.cumsum(counts)[:-1] - 1]]
+    times = np.repeat(np.array(months, "datetime64[s]") - before, counts) + elapsed
+    known: dict[tuple[str, str], int] = {}
+    recoded = [
+        known.setdefault(pair, len(known))
+        for lists in zip(ismn, provider, strict=True)
+        for pair in zip(*lists, strict=True)
+    ]
+    offsets = np.repeat(np.cumsum([0, *map(len, ismn[:-1])]), counts)
+    flag_codes = np.array(recoded, np.int32)[offsets + _unpacked(codes, _INTEGER)]
+    readings = Readings(times, _unpacked(values, _DOUBLE), flag_codes, [Flags(*k) for k in known])
+    return readings, _unpacked(files, _INTEGER)
+
+
+def read(series: Series, period: Period = _ALWAYS) -> Readings:
+    """All of a series' readings, whatever their flags, in the order of time."""
+    return period._cut(_fetch(series, "month BETWEEN %s AND %s", *period._months())[0])
+
+
+def _groups_of_months(series: Series, period: Period) -> Iterator[list[date]]:
+    months = ReadingMonth.objects.filter(series=series, month__range=period._months())
+    group, size = [], 0
+    for month, count in months.order_by("month").values_list("month", "count"):
+        group.append(month)
+        size += count
+        if size >= _READINGS_PER_PART:
+            yield group
+            group, size = [], 0
+    if group:
+        yield group
+
+
+def read_in_parts(series: Series, period: Period = _ALWAYS) -> Iterator[Readings]:
+    """The same as `read`, in little memory however long the series is."""
+    for months in _groups_of_months(series, period):
+        yield period._cut(_fetch(series, "month = ANY(%s)", months)[0])
+
+
+def daily_means(series: Series) -> tuple[Times, NDArray[np.float64]]:
+    """The mean of each UTC day's good readings, for the days that have any."""
+    with _cursor() as cursor:
+        rows = cursor.execute(
+            f"""SELECT month, cardinality(daily_means), array_send(daily_means)
+                FROM {_TABLE} WHERE series_id = %s ORDER BY month""",
+            [series.pk],
+            binary=True,
+        ).fetchall()
+    days = [np.datetime64(month, "D") + np.arange(length) for month, length, _ in rows]
+    means = _unpacked([row[2] for row in rows], _DOUBLE)
+    known = np.isfinite(means)
+    return np.concatenate([np.empty(0, "datetime64[D]"), *days])[known], means[known]
+
+
+def _aware(time: np.datetime64) -> datetime:
+    return datetime.fromtimestamp(int(time.astype(np.int64)), UTC)
+
+
+def _row(series: Series, readings: Readings, files: _FileIds, good: NDArray[np.bool_]) -> list[Any]:
+    month = readings.times[0].astype("datetime64[M]")
+    seconds = (readings.times - month).astype(np.int64)
+    used = np.bincount(readings.flag_codes) > 0
+    flags = [readings.flags[code] for code in np.flatnonzero(used)]
+    days = seconds[good] // 86_400
+    with np.errstate(invalid="ignore"):
+        means = np.bincount(days, readings.values[good], 1) / np.bincount(days, None, 1)
+    return [
+        series.pk,
+        month.item(),
+        _packed(np.diff(seconds, prepend=0), _INTEGER),
+        _packed(readings.values, _DOUBLE),
+        _packed((np.cumsum(used) - 1)[readings.flag_codes], _INTEGER),
+        _packed(files, _INTEGER),
+        [each.ismn for each in flags],
+        [each.provider for each in flags],
+        len(readings),
+        len(days),
+        _aware(readings.times[0]),
+        _aware(readings.times[-1]),
+        _packed(means, _DOUBLE),
+    ]
+
+
+def _replace_months(
+    series: Series, months: list[date], readings: Readings, files: _FileIds
+) -> None:
+    ReadingMonth.objects.filter(series=series, month__in=months).delete()
+    good = readings.good
+    bounds = [*run_starts(readings.times.astype("datetime64[M]")).tolist(), len(readings)]
+    statement = f"COPY {_TABLE} ({', '.join(_COLUMN_TYPES)}) FROM STDIN (FORMAT BINARY)"
+    with connection.wrap_database_errors, _cursor() as cursor, cursor.copy(statement) as copy:
+        copy.set_types(list(_COLUMN_TYPES.values()))
+        for first, stop in pairwise(bounds):
+            copy.write_row(_row(series, readings[first:stop], files[first:stop], good[first:stop]))
+    recount(series)
+
+
+def recount(series: Series) -> None:
+    """Brings the counts and periods of the series and its sensor up to date."""
+    totals = ReadingMonth.objects.filter(series=series).aggregate(
+        count=Sum("count", default=0),
+        good_count=Sum("good_count", default=0),
+        start=Min("start"),
+        end=Max("end"),
+    )
+    vars(series).update(totals, revision=series.revision + 1)
+    series.save(update_fields=[*totals, "revision"])
+    period = Series.objects.filter(sensor=series.sensor_id).aggregate(
+        start=Min("start"), end=Max("end")
+    )
+    Sensor.objects.filter(pk=series.sensor_id).update(**period)
+
+
+def _lock(series: Series) -> None:
+    locked = Series.objects.select_for_update(no_key=True).order_by().filter(pk=series.pk)
+    series.revision = locked.values_list("revision", flat=True).get()
+
+
+@dataclass(frozen=True, eq=False)
+class Addition:
+    added: int
+    repeated: int
+    #: Of the repeated readings, those whose ISMN flags would have made another verdict.
+    flagged_differently: int
+    #: Positions among the offered readings whose time already has another value, and those values.
+    conflicts: NDArray[np.intp]
+    stored_values: NDArray[np.float64]
+
+
+def _months_of(times: Times) -> list[date]:
+    return list(np.unique(times.astype("datetime64[M]")).tolist())
+
+
+@transaction.atomic(savepoint=False)
+def add(series: Series, offered: Readings, *, imported_file_id: int) -> Addition:
+    """Stores the readings whose time is new. For any one time, the first value stands."""
+    _lock(series)
+    stored, files = _fetch(series, "month = ANY(%s)", _months_of(offered.times), with_files=True)
+    both = Readings.joined([stored, offered])
+    order = np.argsort(both.times, kind="stable")
+    starts = run_starts(both.times[order])
+    kept = order[starts]
+    later = np.delete(order, starts)
+    earlier = np.delete(np.repeat(kept, np.diff(starts, append=len(order))), starts)
+    differs = ~np.isclose(both.values[later], both.values[earlier], rtol=0, atol=_SAME_VALUE)
+    good = both.good
+
+    new = kept[kept >= len(stored)]
+    if new.size:
+        months = _months_of(both.times[new])
+        if len(stored):
+            in_month = both.times[kept].astype("datetime64[M]")
+            kept = kept[np.isin(in_month, np.array(months, "datetime64[M]"))]
+        files = np.r_[files, np.full(len(offered), imported_file_id, np.int32)]
+        _replace_months(series, months, both[kept], files[kept])
+    return Addition(
+        added=new.size,
+        repeated=int(np.sum(~differs)),
+        flagged_differently=int(np.sum(~differs & (good[later] != good[earlier]))),
+        conflicts=later[differs] - len(stored),
+        stored_values=both.values[earlier[differs]],
+    )
+
+
+@transaction.atomic(savepoint=False)
+def remove(series: Series, *, imported_file_ids: Collection[int]) -> None:
+    """Takes out the readings that came from these files."""
+    _lock(series)
+    for months in list(_groups_of_months(series, _ALWAYS)):
+        readings, files = _fetch(series, "month = ANY(%s)", months, with_files=True)
+        stays = ~np.isin(files, list(imported_file_ids))
+        if not stays.all():
+            _replace_months(series, months, readings[stays], files[stays])
+
+
+def size_on_disk() -> int:
+    """The bytes that all readings take, indexes included."""
+    with connection.cursor() as cursor:
+        cursor.execute("SELECT pg_total_relation_size(%s)", [_TABLE])
+        return int(cursor.fetchone()[0])
