@@ -41,6 +41,11 @@ class MountingRule:
     single_depth: float  # where a lone sensor belongs
 
     @property
+    def ideal_top_depth(self) -> float:
+        """Where a top sensor stands for exactly one optical depth of soil (B₁ = 1)."""
+        return -math.log(1 - 1 / math.e) * self.single_depth
+
+    @property
     def leaves_weight_below(self) -> bool:
         """False if the top sensor lies so deep that a second would hardly count."""
         return math.exp(-self.layer_optical_thickness) >= _LEAST_WEIGHT_BELOW

@@ -191,6 +191,7 @@ SOILBOOK_MAX_FILES = int(os.environ.get("SOILBOOK_MAX_FILES", 100_000))
 SOILBOOK_JOB_KINDS = {
     "import": "networks.jobs.run_import",
     "report": "networks.jobs.run_report",
+    "undo": "networks.jobs.run_undo",
 }
 
 FILE_UPLOAD_HANDLERS = ["django.core.files.uploadhandler.TemporaryFileUploadHandler"]

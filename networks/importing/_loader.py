@@ -1,5 +1,6 @@
 """Storing the records of one file after another."""
 
+import re
 from collections import defaultdict
 from dataclasses import replace
 from pathlib import PurePosixPath
@@ -59,7 +60,7 @@ class Loader:
         self._project = project
         self._options = options
         self._labelled: dict[str, int] = {}
-        self._series_by_folder: defaultdict[tuple[object, ...], set[int]] = defaultdict(set)
+        self._series_by_download: defaultdict[tuple[object, ...], set[int]] = defaultdict(set)
         self._only_site: Site | None = None
         self._expected: Station | None = None
 
@@ -71,8 +72,10 @@ class Loader:
         """Must run in a transaction. Sets the file's status, message and warnings."""
         lock_project(self._project)
         path = PurePosixPath(member.name)
-        folder = (member.source.path if member.path_in_archive else None, path.parent)
-        one = _FileLoad(self, file, self._series_by_folder[folder])
+        # Files of one download lie side by side, and their names end in the same period.
+        archive = member.source.path if member.path_in_archive else None
+        download = (archive, path.parent, *re.findall(r"\d{8}_\d{8}", path.name))
+        one = _FileLoad(self, file, self._series_by_download[download])
         with explaining_damage():
             variable = self._options.variable or None
             for record in format.read(InputFile(path.name, member.open, variable)):
@@ -84,7 +87,7 @@ class Loader:
         for site, station in one.stations.items():
             self._labelled[site.label] = station.pk
             self._only_site = self._only_site or site
-        self._series_by_folder[folder].update(count.series_id for count in one.counts.values())
+        self._series_by_download[download].update(count.series_id for count in one.counts.values())
 
     def _station_of(self, facts: SiteFacts) -> Station:
         stations = Station.objects.filter(network__project=self._project)

@@ -1,0 +1,89 @@
+"""A station's series by depth: replicates and successive sensors of one depth form one level."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from networks import store
+from networks.analysis.options import TeffOptions
+from networks.models import Series, Station
+from networks.readings import Readings, Times, run_starts
+from networks.targets import series_of
+from networks.variables import SAME_DEPTH_M, SOIL_MOISTURE, depth_label
+
+__all__ = ["Level", "all_times", "load_levels"]
+
+#: Beyond these, a value is a fault even if nobody has flagged it.
+_PLAUSIBLE = {SOIL_MOISTURE: (0.0, 1.0)}
+_PLAUSIBLE_CELSIUS = (-60.0, 90.0)
+
+
+def all_times(parts: Iterable[Times]) -> Times:
+    times = np.sort(np.concatenate([np.empty(0, "datetime64[s]"), *parts]), kind="stable")
+    return times[run_starts(times)]
+
+
+@dataclass(frozen=True, eq=False)
+class Level:
+    variable: str
+    series: Sequence[Series]
+    readings: Sequence[Readings]
+
+    @property
+    def depth_m(self) -> float:
+        return round(self.series[0].sensor.middle_m, 6)
+
+    @property
+    def label(self) -> str:
+        sensor = self.series[0].sensor
+        return depth_label(sensor.depth_from_m, sensor.depth_to_m)
+
+    @cached_property
+    def times(self) -> Times:
+        return all_times(part.times for part in self.readings)
+
+    def covers(self, depth_m: float) -> bool:
+        return any(
+            each.sensor.depth_from_m - SAME_DEPTH_M <= depth_m <= each.sensor.depth_to_m + SAME_DEPTH_M
+            for each in self.series
+        )
+
+    def mean_at(self, times: Times, *, accept: str) -> NDArray[np.float64]:
+        """The replicates' mean at times that include the level's own.
+
+        `accept` is `good`, `frost` (good, or flagged for nothing but frost) or `all`.
+        """
+        low, high = _PLAUSIBLE.get(self.variable, _PLAUSIBLE_CELSIUS)
+        total, count = np.zeros(len(times)), np.zeros(len(times))
+        for part in self.readings:
+            usable = (part.values >= low) & (part.values <= high)
+            if accept == "good":
+                usable &= part.good
+            elif accept == "frost":
+                usable &= part.where_flags(lambda flags: flags.is_good_but_for_frost)
+            steps = np.searchsorted(times, part.times[usable])
+            total[steps] += part.values[usable]
+            count[steps] += 1
+        with np.errstate(invalid="ignore"):
+            return total / count
+
+
+def load_levels(station: Station, variable: str, options: TeffOptions) -> list[Level]:
+    """The levels that have readings in the period, from the top down."""
+    groups: list[list[tuple[Series, Readings]]] = []
+    for series in sorted(series_of(station).filter(variable=variable), key=_middle):
+        if options.max_depth_m and _middle(series) > options.max_depth_m + SAME_DEPTH_M:
+            break
+        if not len(readings := store.read(series, options.period)):
+            continue
+        if not groups or _middle(series) - _middle(groups[-1][0][0]) > SAME_DEPTH_M:
+            groups.append([])
+        groups[-1].append((series, readings))
+    return [Level(variable, *zip(*group, strict=True)) for group in groups]
+
+
+def _middle(series: Series) -> float:
+    return series.sensor.middle_m

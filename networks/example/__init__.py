@@ -1,0 +1,5 @@
+"""A simulated network like the one at Maqu, for a first look and for tests."""
+
+from networks.example._archive import NETWORK, load_example, write_archive
+
+__all__ = ["NETWORK", "load_example", "write_archive"]

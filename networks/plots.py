@@ -1,0 +1,107 @@
+"""Series thinned for a zoomable plot. Thinning keeps every extreme, so no spike is hidden."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from networks import store
+from networks.analysis.options import TeffOptions
+from networks.analysis.teff import target_teff
+from networks.models import Station
+from networks.readings import Times, run_starts, stamps
+from networks.targets import Target, series_of
+from networks.variables import PRECIPITATION, SOIL_MOISTURE, VARIABLES
+
+__all__ = ["Plot", "Trace", "overview_plot", "station_plot", "teff_plot"]
+
+_BINS = 700
+_Values = NDArray[np.float64]
+
+
+@dataclass(frozen=True)
+class Trace:
+    name: str
+    #: `line`, `bars`, or `flagged` for the flagged readings of the line before it.
+    kind: str
+    times: list[str]
+    #: None breaks the line at a gap.
+    values: list[float | None]
+    #: For flagged readings, each one's flags.
+    labels: list[str]
+
+
+@dataclass(frozen=True)
+class Plot:
+    axis_title: str
+    traces: list[Trace]
+    is_thinned: bool
+
+
+def extremes(times: Times, values: _Values, bin_seconds: int) -> NDArray[np.intp]:
+    """The positions of the ends, and of the lowest and the highest value in each bin."""
+    if len(times) <= 2 * _BINS:
+        return np.arange(len(times))
+    starts = run_starts(times.astype(np.int64) // bin_seconds)
+    sizes = np.diff(starts, append=len(times))
+    found = [np.array([0, len(times) - 1])]
+    for extreme in (np.minimum, np.maximum):
+        hits = np.flatnonzero(values == np.repeat(extreme.reduceat(values, starts), sizes))
+        found.append(hits[np.searchsorted(hits, starts)])
+    return np.unique(np.concatenate(found))
+
+
+def _bin_seconds(times: Times) -> int:
+    return int((times[-1] - times[0]).astype(np.int64)) // _BINS + 1 if len(times) else 1
+
+
+def _line(name: str, times: Times, values: _Values, kind: str = "line") -> Trace:
+    bin_seconds = _bin_seconds(times)
+    steps = np.diff(times).astype(np.int64)
+    gaps = np.flatnonzero(steps > max(bin_seconds, 2.5 * np.median(steps)) if steps.size else [])
+    kept = np.union1d(extremes(times, values, bin_seconds), np.r_[gaps, gaps + 1])
+    breaks = np.searchsorted(kept, gaps) + 1
+    shown = np.insert(values[kept].round(6).astype(object), breaks, None)  # type: ignore[call-overload]
+    return Trace(name, kind, stamps(np.insert(times[kept], breaks, times[gaps])), shown.tolist(), [])
+
+
+def station_plot(station: Station, variable: str, period: store.Period) -> Plot:
+    traces, thinned = [], False
+    everything = list(series_of(station).filter(variable=variable))
+    depths = [series.sensor.depth_label for series in everything]
+    for series, name in zip(everything, depths, strict=True):
+        if depths.count(name) > 1:
+            name = f"{name}, {series.sensor.name}"
+        readings = store.read(series, period)
+        good, flagged = readings[readings.good], readings[~readings.good]
+        kind = "bars" if variable == PRECIPITATION else "line"
+        traces.append(_line(name, good.times, good.values, kind))
+        if len(flagged):
+            shown = flagged[extremes(flagged.times, flagged.values, _bin_seconds(readings.times))]
+            labels = [shown.flags[code].in_force for code in shown.flag_codes]
+            traces.append(Trace(name, "flagged", stamps(shown.times), shown.values.tolist(), labels))
+        thinned |= max(len(good), len(flagged)) > 2 * _BINS
+    return Plot(f"{VARIABLES[variable].label} ({VARIABLES[variable].symbol})", traces, thinned)
+
+
+def teff_plot(station: Station, period: store.Period) -> Plot:
+    """With the default settings. Raises UserError, with the reason, if there is no T_eff."""
+    start, end = (
+        None if time is None else time.astype("datetime64[D]").item()
+        for time in (period.start, period.end)
+    )
+    teff = target_teff(Target(station.network, station), TeffOptions(start=start, end=end))
+    trace = _line("T_eff", teff.times, teff.teff_k)
+    return Plot("Effective temperature (K)", [trace], len(teff.times) > 2 * _BINS)
+
+
+def overview_plot(stations: list[Station]) -> Plot:
+    """Daily mean moisture at each station's shallowest sensor."""
+    traces = []
+    for station in stations:
+        moisture = series_of(station).filter(variable=SOIL_MOISTURE)
+        if top := min(moisture, key=lambda s: (s.sensor.middle_m, -s.good_count), default=None):
+            days, means = store.daily_means(top)
+            name = f"{station.name}, {top.sensor.depth_label}"
+            traces.append(_line(name, days.astype("datetime64[s]"), means))
+    return Plot("Daily mean soil moisture (m³/m³)", traces, is_thinned=False)
