@@ -30,6 +30,10 @@ class Status(StrEnum):
     NEEDS_TOTAL_WATER = "needs_total_water"
     NO_USABLE_STEPS = "no_usable_steps"
 
+    @property
+    def words(self) -> str:
+        return "" if self == Status.OK else self.replace("_", " ")
+
 
 @dataclass(eq=False)
 class StationProfile:
