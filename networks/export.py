@@ -35,7 +35,9 @@ def readings_csv(
             if variable not in (None, series.variable):
                 continue
             sensor = series.sensor
-            what = csv_fields([series.variable, sensor.depth_from_m, sensor.depth_to_m, sensor.name])
+            what = csv_fields(
+                [series.variable, sensor.depth_from_m, sensor.depth_to_m, sensor.name]
+            )
             for part in store.read_in_parts(series, period or store.Period()):
                 part = part[part.good] if good_only else part
                 ends = [csv_fields([series.unit, flags.in_force, *flags]) for flags in part.flags]

@@ -23,7 +23,12 @@ __all__ = ["queue_import", "queue_report", "queue_undo"]
 
 
 def queue_import(
-    *, project: Project, user: User, uploads: Sequence["UploadedFile[Any]"], options: ImportOptions
+    *,
+    project: Project,
+    user: User,
+    uploads: Sequence["UploadedFile[Any]"],
+    options: ImportOptions,
+    dry_run: bool = False,
 ) -> Job:
     """Raises LimitError, and keeps nothing, if the uploads unpack to too much."""
     sources = []
@@ -36,8 +41,12 @@ def queue_import(
         project=project,
         user=user,
         kind="import",
-        title=f"Import {title_of(sources)}",
-        arguments={"source_files": [each.pk for each in kept], "options": asdict(options)},
+        title=f"{'Try out' if dry_run else 'Import'} {title_of(sources)}",
+        arguments={
+            "source_files": [each.pk for each in kept],
+            "options": asdict(options),
+            "dry_run": dry_run,
+        },
     )
 
 
@@ -48,15 +57,25 @@ def run_import(job: Job, progress: Progress) -> Outcome:
         sources=[Source(file.path, file.name) for file in files],
         options=ImportOptions(**job.arguments["options"]),
         user=job.created_by,
+        dry_run=job.arguments["dry_run"],
         progress=progress,
     )
+    if job.arguments["dry_run"]:
+        lines = [f"Nothing is stored. The import would give: {summary.headline}", *summary.warnings]
+        for file in summary.files:
+            lines += (
+                f"{file.status}: {file.name}: {text}" for text in file.details + file.warnings
+            )
+        return Outcome("\n".join(lines), {}, "", summary.found_data)
     page = reverse("import", args=[summary.import_id])
     return Outcome(summary.headline, {"import": summary.import_id}, page, summary.found_data)
 
 
 def queue_undo(record: Import, *, user: User) -> Job:
     title, arguments = f"Undo the import of {record}", {"import": record.pk}
-    return queue_job(project=record.project, user=user, kind="undo", title=title, arguments=arguments)
+    return queue_job(
+        project=record.project, user=user, kind="undo", title=title, arguments=arguments
+    )
 
 
 def run_undo(job: Job, progress: Progress) -> Outcome:

@@ -62,7 +62,9 @@ def _line(name: str, times: Times, values: _Values, kind: str = "line") -> Trace
     kept = np.union1d(extremes(times, values, bin_seconds), np.r_[gaps, gaps + 1])
     breaks = np.searchsorted(kept, gaps) + 1
     shown = np.insert(values[kept].round(6).astype(object), breaks, None)  # type: ignore[call-overload]
-    return Trace(name, kind, stamps(np.insert(times[kept], breaks, times[gaps])), shown.tolist(), [])
+    return Trace(
+        name, kind, stamps(np.insert(times[kept], breaks, times[gaps])), shown.tolist(), []
+    )
 
 
 def station_plot(station: Station, variable: str, period: store.Period) -> Plot:
@@ -79,7 +81,9 @@ def station_plot(station: Station, variable: str, period: store.Period) -> Plot:
         if len(flagged):
             shown = flagged[extremes(flagged.times, flagged.values, _bin_seconds(readings.times))]
             labels = [shown.flags[code].in_force for code in shown.flag_codes]
-            traces.append(Trace(name, "flagged", stamps(shown.times), shown.values.tolist(), labels))
+            traces.append(
+                Trace(name, "flagged", stamps(shown.times), shown.values.tolist(), labels)
+            )
         thinned |= max(len(good), len(flagged)) > 2 * _BINS
     return Plot(f"{VARIABLES[variable].label} ({VARIABLES[variable].symbol})", traces, thinned)
 

@@ -44,7 +44,9 @@ def _find(among: QuerySet[_Named], name: str, *, kind: str, place: str) -> _Name
     if len(keys) > _MOST_LISTED:
         keys = get_close_matches(name_key(name), keys, n=5, cutoff=0)
     hint = "It has" if len(keys) == len(names) else "The nearest names are"
-    raise UserError(f"{place} has no {kind} {name}. {hint}: {', '.join(map(names.__getitem__, keys))}.")
+    raise UserError(
+        f"{place} has no {kind} {name}. {hint}: {', '.join(map(names.__getitem__, keys))}."
+    )
 
 
 def find_network(project: Project, name: str) -> Network:

@@ -93,7 +93,9 @@ def run_job(job_id: int) -> None:
         outcome = Outcome(str(error), {}, "", succeeded=False)
     except Exception as error:  # the person waiting must hear of a fault of ours too
         _log.exception("Job %s failed", job_id)
-        message = f"soilbook met a fault ({type(error).__name__}). The worker's log has the details."
+        message = (
+            f"soilbook met a fault ({type(error).__name__}). The worker's log has the details."
+        )
         outcome = Outcome(message, {}, "", succeeded=False)
     finally:
         heartbeat.finish()

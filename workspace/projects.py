@@ -22,7 +22,10 @@ def _create(name: str, description: str = "", *, reserved: str = "") -> Project:
         raise UserError("A project needs a name of 1 to 100 characters.")
     stem = slugify(name)[:100] or "project"
     slugs = (stem if number == 1 else f"{stem}-{number}" for number in count(1))
-    taken = {reserved, *Project.objects.filter(slug__startswith=stem).values_list("slug", flat=True)}
+    taken = {
+        reserved,
+        *Project.objects.filter(slug__startswith=stem).values_list("slug", flat=True),
+    }
     slug = next(slug for slug in slugs if slug not in taken)
     return Project.objects.create(name=name.strip(), slug=slug, description=description)
 

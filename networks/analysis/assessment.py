@@ -77,7 +77,9 @@ def _finite(value: Any) -> float | None:
 
 
 def _place_next_sensor(found: Assessment, optics: Optics, rule: depths.MountingRule) -> None:
-    working = [(z, r) for z, r in zip(found.depths_m, found.residuals, strict=True) if r is not None]
+    working = [
+        (z, r) for z, r in zip(found.depths_m, found.residuals, strict=True) if r is not None
+    ]
     deepest, residual = working[-1]
     second = rule.second_depth
     if not rule.leaves_weight_below:

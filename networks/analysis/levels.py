@@ -47,7 +47,9 @@ class Level:
 
     def covers(self, depth_m: float) -> bool:
         return any(
-            each.sensor.depth_from_m - SAME_DEPTH_M <= depth_m <= each.sensor.depth_to_m + SAME_DEPTH_M
+            each.sensor.depth_from_m - SAME_DEPTH_M
+            <= depth_m
+            <= each.sensor.depth_to_m + SAME_DEPTH_M
             for each in self.series
         )
 

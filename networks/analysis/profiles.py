@@ -57,7 +57,9 @@ class StationProfile:
 
 
 def _partner(moisture: Level, temperature: list[Level]) -> Level | None:
-    beside = (level for level in temperature if level.depth_m > 0 and moisture.covers(level.depth_m))
+    beside = (
+        level for level in temperature if level.depth_m > 0 and moisture.covers(level.depth_m)
+    )
     return min(beside, key=lambda level: abs(level.depth_m - moisture.depth_m), default=None)
 
 
@@ -135,7 +137,11 @@ def _explain_no_steps(
             "State it (--total-water), or use the liquid water (--frozen liquid)",
         )
     liquid = _paired(found, partners, options, "liquid")
-    if options.frozen == "skip" and liquid.usable.any() and liquid.frozen_steps[liquid.usable].all():
+    if (
+        options.frozen == "skip"
+        and liquid.usable.any()
+        and liquid.frozen_steps[liquid.usable].all()
+    ):
         found._fails(
             Status.ALL_FROZEN,
             "has a frozen layer at every step, and frozen steps are left out. "
@@ -178,7 +184,9 @@ def load_profile(station: Station, options: TeffOptions) -> StationProfile:
         return found
 
     if unpaired := [level.label for level in buried if level not in pairs]:
-        found.notes.append(f"Left out for lack of a temperature: moisture at {', '.join(unpaired)}.")
+        found.notes.append(
+            f"Left out for lack of a temperature: moisture at {', '.join(unpaired)}."
+        )
     _use_layers(found, list(pairs), options)
     found.times = all_times(level.times for pair in pairs.items() for level in pair)
     optics = _paired(found, list(pairs.values()), options, options.frozen)

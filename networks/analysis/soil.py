@@ -34,7 +34,13 @@ def _look_up(layers: Sequence[SoilLayer], name: str, depth_m: float) -> tuple[fl
         is_typed = layer.imported_file_id is None
         # What was typed corrects what was imported, and the latest correction holds.
         age = -layer.pk if is_typed else layer.pk
-        return not is_sample, round(distance, 6), not is_typed, layer.depth_from_m * (not is_typed), age
+        return (
+            not is_sample,
+            round(distance, 6),
+            not is_typed,
+            layer.depth_from_m * (not is_typed),
+            age,
+        )
 
     best = min((each for each in layers if getattr(each, name) is not None), key=rank, default=None)
     return (getattr(best, name), best.origin) if best else (_ASSUMED[name], "assumed")

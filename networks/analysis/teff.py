@@ -38,7 +38,11 @@ class TeffSeries:
         yield f"time,teff_K,{self.counted}\n"
         for start in range(0, len(self.times), _STEPS_PER_PART):
             part = slice(start, start + _STEPS_PER_PART)
-            columns = stamps(self.times[part]), self.teff_k[part].tolist(), self.counts[part].tolist()
+            columns = (
+                stamps(self.times[part]),
+                self.teff_k[part].tolist(),
+                self.counts[part].tolist(),
+            )
             yield "".join(f"{t},{k:.6f},{n}\n" for t, k, n in zip(*columns, strict=True))
 
 

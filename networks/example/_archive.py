@@ -73,7 +73,9 @@ def _series_file(
 ) -> tuple[str, str]:
     powered = (station.outage[0] > _DAY) | (station.outage[1] < _DAY)
     decimals = 3 if variable == "sm" else 1
-    rows = zip(values.tolist(), ["G"] * len(HOURS) if flags is None else flags.tolist(), strict=True)
+    rows = zip(
+        values.tolist(), ["G"] * len(HOURS) if flags is None else flags.tolist(), strict=True
+    )
     lines = [
         f"{SIMULATED} {NETWORK} {station.name} {station.latitude:.5f} {station.longitude:.5f} "
         f"3430.0 {depth_m:.4f} {depth_m:.4f} {sensor}",
@@ -150,7 +152,10 @@ def load_example(project: Project, *, progress: Progress = ignore_progress) -> N
     name = "simulated-maqu.zip"
     loaded = project.networks.filter(name=NETWORK, simulated=True).first()
     # The last station's soil is the last thing that the import stores.
-    if loaded and loaded.stations.filter(name=_STATIONS[-1].name).exclude(soil_layers=None).exists():
+    if (
+        loaded
+        and loaded.stations.filter(name=_STATIONS[-1].name).exclude(soil_layers=None).exists()
+    ):
         return loaded
     with tempfile.TemporaryDirectory() as folder:
         write_archive(path := Path(folder) / name)

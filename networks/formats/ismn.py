@@ -203,7 +203,9 @@ def _is_header(lines: list[str]) -> bool:
     if len(words) < 8 or is_date(words[0]) or is_number(words[1]):
         return False
     # One unreadable number is let through, so that the reader can name it.
-    return sum(map(is_number, words[3:8])) >= (4 if lines[1:] and is_date(lines[1].split()[0]) else 5)
+    return sum(map(is_number, words[3:8])) >= (
+        4 if lines[1:] and is_date(lines[1].split()[0]) else 5
+    )
 
 
 def _ceop_words(lines: list[str]) -> list[str]:

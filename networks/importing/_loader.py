@@ -98,7 +98,9 @@ class Loader:
         if names := self._options._names():
             if self._only_site and self._only_site.label:
                 raise FileError(f"it is not about {self._only_site.station}")
-            station = stations.filter(network__key=name_key(names[0]), key=name_key(names[1])).first()
+            station = stations.filter(
+                network__key=name_key(names[0]), key=name_key(names[1])
+            ).first()
         else:
             station = station_labelled(self._project, facts.label)
         if station is None:
@@ -201,7 +203,7 @@ class _FileLoad:
             )
         if self._new_facts is not None:
             file.status = status.STORED if self._new_facts else status.UNCHANGED
-            file.message = "soil, land cover and climate"
+            file.message = f"{file.stations.get()}, soil, land cover and climate"
         elif counts:
             file.status = status.STORED if any(c.added for c in counts) else status.UNCHANGED
             file.message = ""

@@ -56,7 +56,9 @@ class ImportSummary:
     @property
     def headline(self) -> str:
         if self.found_data:
-            text = f"{counted(self.added, 'new reading')} at {counted(len(self.stations), 'station')}"
+            text = (
+                f"{counted(self.added, 'new reading')} at {counted(len(self.stations), 'station')}"
+            )
             text += f"; {self.repeated:,} were stored already." if self.repeated else "."
         else:
             text = "Nothing was stored: no file held data that could be read."

@@ -77,7 +77,8 @@ def undo_import(
         ImportedFile.objects.filter(stations__in=stations, part_of__undone_at=None)
         .exclude(part_of=record)
         .filter(
-            Q(counts__series__in=series) & (Q(counts__repeated__gt=0) | Q(counts__conflicting__gt=0))
+            Q(counts__series__in=series)
+            & (Q(counts__repeated__gt=0) | Q(counts__conflicting__gt=0))
             | Q(counts=None),
             pk__gt=min(record.files.values_list("pk", flat=True), default=0),
         )

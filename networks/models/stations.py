@@ -1,14 +1,18 @@
-from typing import Any
+from typing import TYPE_CHECKING, Any, Self
 
 from django.contrib.gis.db import models as gis
+from django.contrib.gis.geos import Polygon
 from django.core.exceptions import ValidationError
 from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
 from django.urls import reverse
 
 from networks.names import name_key
-from networks.variables import depth_label
-from workspace.models import Owned, Project
+from networks.variables import VARIABLES, depth_label
+from workspace.models import Owned, OwnedQuerySet, Project
+
+if TYPE_CHECKING:
+    from networks.models.series import Series
 
 
 class _Named(Owned):
@@ -39,6 +43,24 @@ class Network(_Named):
         return reverse("network", args=[self.pk])
 
 
+class StationQuerySet(OwnedQuerySet["Station"]):
+    def with_details(self) -> Self:
+        """With everything that a list of stations shows, in a fixed number of queries."""
+        return (
+            self.select_related("network__project")
+            .prefetch_related("sensors__series", "soil_layers")
+            .order_by("network__key", "key", "pk")
+        )
+
+    def in_box(self, west: float, south: float, east: float, north: float) -> Self:
+        """A box whose west lies east of its east spans the date line."""
+        spans = [(west, east)] if west <= east else [(west, 180), (-180, east)]
+        inside = models.Q()
+        for left, right in spans:
+            inside |= models.Q(position__intersects=Polygon.from_bbox((left, south, right, north)))
+        return self.filter(inside)
+
+
 class Station(_Named):
     project_path = "network__project"
 
@@ -51,6 +73,8 @@ class Station(_Named):
     land_cover = models.TextField(blank=True)
     climate = models.TextField(blank=True)
 
+    objects = StationQuerySet.as_manager()
+
     class Meta:
         ordering = ["key", "id"]
         constraints = [models.UniqueConstraint(fields=["network", "key"], name="station_name_once")]
@@ -61,6 +85,12 @@ class Station(_Named):
     @property
     def full_name(self) -> str:
         return f"{self.network.name}/{self.name}"
+
+    @property
+    def series(self) -> list["Series"]:
+        """By variable, then from the top down."""
+        found = [series for sensor in self.sensors.all() for series in sensor.series.all()]
+        return sorted(found, key=lambda series: list(VARIABLES).index(series.variable))
 
     @property
     def latitude(self) -> float:

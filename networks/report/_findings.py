@@ -146,13 +146,19 @@ def _whole_network(sections: Sequence[Section], options: TeffOptions) -> Iterato
     if ends := {section.station.name: section.end for section in sections if section.end}:
         latest = max(ends.values())
         if ended := [name for name, end in ends.items() if latest - end > _SILENT_FOR]:
-            text = f"The record of {_listed(ended)} ends well before the network's ({day(latest)} UTC)"
+            text = (
+                f"The record of {_listed(ended)} ends well before the network's ({day(latest)} UTC)"
+            )
             yield 0.09, text, "import the latest readings, if there are any"
     assessed = [each.assessment for each in sections if each.assessment.status == Status.OK]
     frozen = sum(each.frozen_steps for each in assessed) / max(sum(e.steps for e in assessed), 1)
     if options.frozen == "skip" and frozen > _NOTABLE_LOSS:
         text = f"{percent(frozen)} of the time steps have frozen soil and are left out"
-        yield 0.07, text, "to cover the winter, write a report with another treatment of frozen soil"
+        yield (
+            0.07,
+            text,
+            "to cover the winter, write a report with another treatment of frozen soil",
+        )
 
 
 def list_findings(sections: Sequence[Section], options: TeffOptions) -> list[Finding]:

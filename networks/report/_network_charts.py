@@ -83,9 +83,16 @@ def map_chart(sections: Sequence[Section]) -> Chart:
         _draw_scale(axes, _KM_PER_DEGREE * squeeze)
         if not assessed.all():
             axes.legend(loc="lower right")
-        figure.colorbar(points, label="Signal missed", format=PercentFormatter(1), shrink=0.8, pad=0.02)
+        figure.colorbar(
+            points, label="Signal missed", format=PercentFormatter(1), shrink=0.8, pad=0.02
+        )
         rows = [
-            (s.station.name, str(s.station.latitude), str(s.station.longitude), s.assessment.residual)
+            (
+                s.station.name,
+                str(s.station.latitude),
+                str(s.station.longitude),
+                s.assessment.residual,
+            )
             for s in sections
         ]
         return chart(
@@ -98,7 +105,10 @@ def map_chart(sections: Sequence[Section]) -> Chart:
 
 def _completeness_chart(sections: Sequence[Section], months: np.ndarray) -> Chart:
     rows = [(s.station.name, depth) for s in sections for depth in s.depths]
-    shares = {name: np.full((len(rows), len(months) - 1), np.nan) for name in (SOIL_MOISTURE, SOIL_TEMPERATURE)}
+    shares = {
+        name: np.full((len(rows), len(months) - 1), np.nan)
+        for name in (SOIL_MOISTURE, SOIL_TEMPERATURE)
+    }
     data = []
     for section in sections:
         for each in section.coverage:
@@ -111,15 +121,28 @@ def _completeness_chart(sections: Sequence[Section], months: np.ndarray) -> Char
     with canvas(1.2 + 0.165 * max(len(rows), 4)) as figure:
         axes = figure.subplots(1, 2, sharey=True)
         for panel, (name, table) in zip(axes, shares.items(), strict=True):
-            mesh = panel.pcolormesh(edges, bounds, table, cmap="viridis_r", vmin=0, vmax=1, rasterized=True)
+            mesh = panel.pcolormesh(
+                edges, bounds, table, cmap="viridis_r", vmin=0, vmax=1, rasterized=True
+            )
             panel.set(title=VARIABLES[name].label, facecolor=NO_DATA, ylim=(bounds[-1], bounds[0]))
             panel.hlines(bounds[firsts[1:]], edges[0], edges[-1], color="white", lw=2)
             label_time_axis(panel, edges)
             panel.xaxis.set_major_locator(locator := dates.AutoDateLocator(minticks=2, maxticks=6))
             panel.xaxis.set_major_formatter(dates.ConciseDateFormatter(locator))
-        labels = [f"{name}   {depth}" if row in firsts else depth for row, (name, depth) in enumerate(rows)]
+        labels = [
+            f"{name}   {depth}" if row in firsts else depth
+            for row, (name, depth) in enumerate(rows)
+        ]
         axes[0].set_yticks(range(len(rows)), labels, fontsize=8)
-        figure.colorbar(mesh, ax=axes, label="Readings present", format=PercentFormatter(1), pad=0.02, aspect=max(len(rows), 8), fraction=0.04)
+        figure.colorbar(
+            mesh,
+            ax=axes,
+            label="Readings present",
+            format=PercentFormatter(1),
+            pad=0.02,
+            aspect=max(len(rows), 8),
+            fraction=0.04,
+        )
         return chart(
             figure,
             caption="The share of each month that has readings, flagged or not. "

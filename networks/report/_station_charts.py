@@ -41,7 +41,9 @@ def record_chart(profile: StationProfile, options: TeffOptions) -> Chart | None:
                 if np.any(rows < 0) and np.any(rows > 0):
                     colours, norm = "RdBu_r", TwoSlopeNorm(0)
             depths = np.arange(len(levels) + 1) - 0.5
-            mesh = panel.pcolormesh(bins.edges, depths, rows, cmap=colours, norm=norm, rasterized=True)
+            mesh = panel.pcolormesh(
+                bins.edges, depths, rows, cmap=colours, norm=norm, rasterized=True
+            )
             panel.set_yticks(range(len(levels)), [level.label for level in levels])
             panel.set(title=variable.label, facecolor=NO_DATA, ylim=(depths[-1], depths[0]))
             bar = figure.colorbar(mesh, label=variable.symbol, pad=0.01, aspect=10)
@@ -77,7 +79,9 @@ def signal_chart(
             mean = bins.mean(teff.times, teff.teff_k)
             low, high = bins.extremes(teff.times, teff.teff_k)
             columns |= {"teff_K": mean, "teff_min_K": low, "teff_max_K": high}
-            axes[0].fill_between(bins.middles, low, high, color=ORANGE, alpha=0.25, lw=0, rasterized=True)
+            axes[0].fill_between(
+                bins.middles, low, high, color=ORANGE, alpha=0.25, lw=0, rasterized=True
+            )
             axes[0].plot(bins.middles, mean, color=ORANGE)
             axes[0].set(title="Effective temperature, with its range", ylabel="K")
         if has_layers:

@@ -1,4 +1,3 @@
-import hashlib
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import asdict
@@ -13,35 +12,18 @@ from networks.analysis.assessment import weigh_stations
 from networks.analysis.options import TeffOptions
 from networks.analysis.teff import weighted_teff
 from networks.flags import meaning
-from networks.models import Network, Report, Series, SoilLayer
+from networks.models import Network, Report
 from networks.report._charts import csv_address
 from networks.report._findings import list_findings
+from networks.report._kept import fingerprint_of
 from networks.report._network_charts import completeness_charts, map_chart, network_teff_chart
 from networks.report._sections import Section, station_section
 from workspace.models import User
-from workspace.progress import Progress, ignore_progress
+from workspace.progress import Progress
 from workspace.version import __version__
 
 _LEADING_FINDINGS = 6
 _GAPS_LISTED = 10
-
-
-def _fingerprint(network: Network) -> str:
-    inputs = (
-        network.stations.values_list("pk", "name", "position"),
-        Series.objects.filter(sensor__station__network=network).values_list("pk", "revision"),
-        SoilLayer.objects.filter(station__network=network).values_list(
-            *("pk", "depth_from_m", "depth_to_m", "origin"),
-            *("clay_percent", "sand_percent", "bulk_density_g_cm3"),
-        ),
-    )
-    text = [[list(map(str, row)) for row in rows.order_by("pk")] for rows in inputs]
-    return hashlib.sha256(repr(text).encode()).hexdigest()
-
-
-def is_out_of_date(report: Report) -> bool:
-    """Whether stations, soil or readings have changed since it was written."""
-    return report.fingerprint != _fingerprint(report.network)
 
 
 def _network_teff(sections: Sequence[Section]) -> dict[str, Any] | None:
@@ -66,7 +48,9 @@ def _longest_gaps(sections: Sequence[Section]) -> list[dict[str, Any]]:
         for gap in {gap for each in section.coverage for gap in each.longest_gaps}:
             sensors = [each for each in section.coverage if gap in each.longest_gaps]
             whole_station = len(sensors) == len(section.coverage)
-            gaps.append({"section": section, "gap": gap, "sensors": [] if whole_station else sensors})
+            gaps.append(
+                {"section": section, "gap": gap, "sensors": [] if whole_station else sensors}
+            )
     gaps.sort(key=lambda row: (-row["gap"].days, row["section"].station.key, row["gap"].start))
     return gaps[:_GAPS_LISTED]
 
@@ -78,17 +62,9 @@ def _flag_table(sections: Sequence[Section]) -> list[tuple[str, str, int, float]
     return [(code, meaning(code), count, count / total) for code, count in counts.most_common()]
 
 
-def write_report(
-    network: Network,
-    options: TeffOptions | None = None,
-    *,
-    user: User | None = None,
-    progress: Progress = ignore_progress,
-) -> Report:
-    """Assesses every station, and keeps the report with its settings."""
-    options = options or TeffOptions()
+def write(network: Network, options: TeffOptions, user: User | None, progress: Progress) -> Report:
     # Taken first, so that an import during the work leaves the report marked as out of date.
-    fingerprint, stations, sections = _fingerprint(network), list(network.stations.all()), []
+    fingerprint, stations, sections = fingerprint_of(network), list(network.stations.all()), []
     for done, station in enumerate(stations):
         progress(done / (len(stations) + 1), station.name)
         sections.append(station_section(station, options))
@@ -111,7 +87,9 @@ def write_report(
         "sections": sections,
         "weighting": weighting,
         "without_credit": [each.station for each in assessments if each.credit == 0],
-        "weights_csv": csv_address(columns, ([getattr(a, c) for c in columns] for a in assessments)),
+        "weights_csv": csv_address(
+            columns, ([getattr(a, c) for c in columns] for a in assessments)
+        ),
         "map": map_chart(sections) if sections else None,
         "completeness": completeness_charts(sections),
         "gaps": _longest_gaps(sections),
@@ -130,8 +108,3 @@ def write_report(
         body=render_to_string("report/body.html", context),
         created_by=user,
     )
-
-
-def report_file(report: Report) -> str:
-    """One HTML document that needs nothing else."""
-    return render_to_string("report/file.html", {"report": report})

@@ -15,7 +15,9 @@ class TokenAuthentication(BaseAuthentication):
             return None
         if user := user_of_token(secret.strip()):
             return user, None
-        raise AuthenticationFailed("The token is unknown or revoked. Make one on your account page.")
+        raise AuthenticationFailed(
+            "The token is unknown or revoked. Make one on your account page."
+        )
 
     def authenticate_header(self, request: Request) -> str:
         return "Bearer"

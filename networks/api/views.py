@@ -1,0 +1,239 @@
+from dataclasses import asdict
+from typing import Any
+
+import django_filters
+from django.db.models import QuerySet
+from django.http import StreamingHttpResponse
+from drf_spectacular.types import OpenApiTypes
+from drf_spectacular.utils import extend_schema
+from rest_framework import mixins
+from rest_framework.decorators import action
+from rest_framework.request import Request
+from rest_framework.response import Response
+from rest_framework.serializers import BaseSerializer
+from rest_framework.utils.urls import replace_query_param
+from rest_framework.views import APIView
+from rest_framework_gis.pagination import GeoJsonPagination
+
+from networks import plots, store
+from networks.analysis.assessment import review_depths
+from networks.analysis.options import TeffOptions, day_period
+from networks.analysis.planner import plan_station
+from networks.analysis.teff import target_teff
+from networks.api import queries, serializers
+from networks.export import readings_csv
+from networks.jobs import queue_report
+from networks.models import Network, Report, Series, SoilLayer, Station
+from networks.models.stations import StationQuerySet
+from networks.names import name_key
+from networks.readings import Readings, stamps
+from networks.report import report_file
+from networks.soil_layers import remove_soil_layer
+from networks.targets import Target
+from workspace.access import signed_in
+from workspace.api.base import IdFilter, OwnedViewSet, validated
+from workspace.api.paging import Pages
+from workspace.api.views import JobSerializer, ProjectFilter
+from workspace.downloads import text_download
+from workspace.errors import UserError
+
+_CSV = {(200, "text/csv"): str}
+
+
+class _TargetActions:
+    """What can be asked of a network and of a station alike."""
+
+    def _target(self) -> Target:
+        raise NotImplementedError
+
+    @extend_schema(parameters=[queries.ExportQuery], responses=_CSV)
+    @action(detail=True)
+    def export(self, request: Request, pk: str) -> StreamingHttpResponse:
+        """The readings, as the export command writes them."""
+        target, asked = self._target(), validated(queries.ExportQuery, request.query_params)
+        rows = readings_csv(
+            target,
+            period=day_period(asked.get("start"), asked.get("end")),
+            variable=asked.get("variable"),
+            good_only=asked.get("flags") == "good",
+        )
+        return text_download(rows, name=f"{target.name}.csv", media_type="text/csv")
+
+    @extend_schema(parameters=[queries.TeffQuery], responses=_CSV)
+    @action(detail=True)
+    def teff(self, request: Request, pk: str) -> StreamingHttpResponse:
+        """The effective temperature, as the teff command writes it."""
+        target, asked = self._target(), validated(queries.TeffQuery, request.query_params)
+        rows = target_teff(target, TeffOptions(**asked)).to_csv()
+        return text_download(rows, name=f"{target.name}-teff.csv", media_type="text/csv")
+
+    @extend_schema(parameters=[queries.TeffQuery], responses=OpenApiTypes.OBJECT)
+    @action(detail=True)
+    def depths(self, request: Request, pk: str) -> Response:
+        """Residuals, weights and sensor depths, as `depths --json` prints them."""
+        target, asked = self._target(), validated(queries.TeffQuery, request.query_params)
+        return Response(review_depths(target, TeffOptions(**asked)).to_json())
+
+
+class _NameFilter(django_filters.CharFilter):  # type: ignore[misc]
+    def filter(self, queryset: QuerySet[Any], value: str) -> QuerySet[Any]:
+        return queryset.filter(key=name_key(value)) if value else queryset
+
+
+class NetworkFilter(ProjectFilter):
+    name = _NameFilter()
+
+
+class NetworkViewSet(_TargetActions, OwnedViewSet[Network]):
+    """Networks are created by importing their files."""
+
+    queryset = Network.objects.select_related("project")
+    serializer_class = serializers.NetworkSerializer
+    filterset_class = NetworkFilter
+
+    def _target(self) -> Target:
+        return Target(self.get_object())
+
+    @extend_schema(request=queries.TeffQuery, responses={202: JobSerializer})
+    @action(detail=True, methods=["post"])
+    def reports(self, request: Request, pk: str) -> Response:
+        """Starts a job that writes a quality report."""
+        network, asked = self.get_object(), validated(queries.TeffQuery, request.data)
+        job = queue_report(network, user=signed_in(request), options=TeffOptions(**asked))
+        return Response(JobSerializer(job).data, 202)
+
+    @extend_schema(responses=OpenApiTypes.OBJECT)
+    @action(detail=True)
+    def plot(self, request: Request, pk: str) -> Response:
+        """Daily mean moisture at each station's shallowest sensor."""
+        return Response(asdict(plots.overview_plot(self._target().stations())))
+
+
+class StationFilter(django_filters.FilterSet):  # type: ignore[misc]
+    project = django_filters.CharFilter("network__project__slug")
+    network = IdFilter()
+    name = _NameFilter()
+    bbox = django_filters.CharFilter(method="in_box", help_text="west,south,east,north in degrees")
+
+    def in_box(self, stations: StationQuerySet, name: str, text: str) -> StationQuerySet:
+        try:
+            west, south, east, north = map(float, text.split(","))
+            if not (-90 <= south <= north <= 90 and abs(west) <= 180 and abs(east) <= 180):
+                raise ValueError
+        except ValueError:
+            raise UserError("Write bbox as west,south,east,north, in degrees.") from None
+        return stations.in_box(west, south, east, north)
+
+
+class _FeaturePages(Pages, GeoJsonPagination):  # type: ignore[misc]
+    pass
+
+
+class StationViewSet(_TargetActions, mixins.UpdateModelMixin, OwnedViewSet[Station]):
+    """Stations as GeoJSON."""
+
+    queryset = Station.objects.with_details()
+    serializer_class = serializers.StationFeature
+    filterset_class = StationFilter
+    pagination_class = _FeaturePages
+
+    def _target(self) -> Target:
+        station = self.get_object()
+        return Target(station.network, station)
+
+    @extend_schema(parameters=[queries.PlotQuery], responses=OpenApiTypes.OBJECT)
+    @action(detail=True)
+    def plot(self, request: Request, pk: str) -> Response:
+        """A variable's series, thinned for a plot in a way that keeps every extreme."""
+        station, asked = self.get_object(), validated(queries.PlotQuery, request.query_params)
+        period = queries.period_of(asked)
+        if asked["variable"] == "teff":
+            return Response(asdict(plots.teff_plot(station, period)))
+        return Response(asdict(plots.station_plot(station, asked["variable"], period)))
+
+    @extend_schema(
+        request=serializers.SoilLayerSerializer, responses={201: serializers.SoilLayerSerializer}
+    )
+    @action(detail=True, methods=["post"], url_path="soil-layers")
+    def soil_layers(self, request: Request, pk: str) -> Response:
+        """Adds a soil layer."""
+        station, asked = self.get_object(), validated(serializers.SoilLayerSerializer, request.data)
+        layer = station.soil_layers.create(entered_by=signed_in(request), **asked)
+        return Response(serializers.SoilLayerSerializer(layer).data, 201)
+
+
+class SoilLayerFilter(django_filters.FilterSet):  # type: ignore[misc]
+    station = IdFilter()
+
+
+class SoilLayerViewSet(mixins.DestroyModelMixin, OwnedViewSet[SoilLayer]):
+    queryset = SoilLayer.objects.all()
+    serializer_class = serializers.SoilLayerSerializer
+    filterset_class = SoilLayerFilter
+
+    def perform_destroy(self, instance: SoilLayer) -> None:
+        remove_soil_layer(instance)
+
+
+class SeriesFilter(django_filters.FilterSet):  # type: ignore[misc]
+    network = IdFilter("sensor__station__network")
+    station = IdFilter("sensor__station")
+    variable = django_filters.CharFilter()
+
+
+class SeriesViewSet(OwnedViewSet[Series]):
+    queryset = Series.objects.select_related("sensor")
+    serializer_class = serializers.SeriesSerializer
+    filterset_class = SeriesFilter
+
+    @extend_schema(parameters=[queries.ReadingsQuery], responses=serializers.ReadingsPage)
+    @action(detail=True)
+    def readings(self, request: Request, pk: str) -> Response:
+        """The readings in the order of time. Follow `next` until it is null."""
+        series, asked = self.get_object(), validated(queries.ReadingsQuery, request.query_params)
+        size, found = asked["page_size"], Readings.joined([])
+        for part in store.read_in_parts(series, queries.period_of(asked)):
+            if len(found := Readings.joined([found, part])) > size:
+                break
+        times, url = stamps(found.times[: size + 1]), request.build_absolute_uri()
+        flags = [
+            {"flags": each.in_force, "ismn_flags": each.ismn, "provider_flags": each.provider}
+            for each in found.flags
+        ]
+        rows = zip(times[:size], found.values.tolist(), found.flag_codes.tolist(), strict=False)
+        return Response(
+            {
+                "next": replace_query_param(url, "start", times[size]) if times[size:] else None,
+                "results": [{"time": t, "value": value, **flags[code]} for t, value, code in rows],
+            }
+        )
+
+
+class ReportFilter(django_filters.FilterSet):  # type: ignore[misc]
+    network = IdFilter()
+
+
+class ReportViewSet(OwnedViewSet[Report]):
+    queryset = Report.objects.defer("body", "findings", "stations")
+    filterset_class = ReportFilter
+
+    def get_serializer_class(self) -> type[BaseSerializer[Report]]:
+        listing = self.action == "list"
+        return serializers.ReportSerializer if listing else serializers.WholeReportSerializer
+
+    @extend_schema(responses={(200, "text/html"): str})
+    @action(detail=True)
+    def file(self, request: Request, pk: str) -> StreamingHttpResponse:
+        """The report as one self-contained HTML file."""
+        report = self.get_object()
+        name = f"{report.network}-report-{report.created_at:%Y-%m-%d}.html"
+        return text_download([report_file(report)], name=name, media_type="text/html")
+
+
+class PlannerView(APIView):
+    @extend_schema(parameters=[queries.PlanQuery], responses=OpenApiTypes.OBJECT)
+    def get(self, request: Request) -> Response:
+        """Sensor depths for a site that has no station yet."""
+        return Response(
+            plan_station(**validated(queries.PlanQuery, request.query_params)).to_json()
+        )

@@ -1,0 +1,30 @@
+"""Reports that have been written."""
+
+import hashlib
+
+from django.template.loader import render_to_string
+
+from networks.models import Network, Report, Series, SoilLayer
+
+
+def fingerprint_of(network: Network) -> str:
+    inputs = (
+        network.stations.values_list("pk", "name", "position"),
+        Series.objects.filter(sensor__station__network=network).values_list("pk", "revision"),
+        SoilLayer.objects.filter(station__network=network).values_list(
+            *("pk", "depth_from_m", "depth_to_m", "origin"),
+            *("clay_percent", "sand_percent", "bulk_density_g_cm3"),
+        ),
+    )
+    text = [[list(map(str, row)) for row in rows.order_by("pk")] for rows in inputs]
+    return hashlib.sha256(repr(text).encode()).hexdigest()
+
+
+def is_out_of_date(report: Report) -> bool:
+    """Whether stations, soil or readings have changed since it was written."""
+    return report.fingerprint != fingerprint_of(report.network)
+
+
+def report_file(report: Report) -> str:
+    """One HTML document that needs nothing else."""
+    return render_to_string("report/file.html", {"report": report})

@@ -1,0 +1,195 @@
+from datetime import datetime
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from networks.variables import VARIABLES
+from soilbook.cli._common import (
+    DAY,
+    command_name,
+    json_option,
+    open_project,
+    output_option,
+    print_json,
+    print_table,
+    progress_bar,
+    project_option,
+    say,
+    write_output,
+)
+from workspace.errors import UserError
+
+if TYPE_CHECKING:
+    from networks.importing import ImportSummary
+
+
+def _print_summary(summary: "ImportSummary") -> None:
+    skipped = [file.name for file in summary.files if file.status == "skipped"]
+    for file in summary.files:
+        if file.status in ("stored", "unchanged"):
+            for detail in file.details:
+                click.echo(f"{file.status}: {detail}")
+        for warning in file.warnings:
+            say(f"warning: {file.name}: {warning}")
+    if skipped:
+        more = f" and {len(skipped) - 5} more" if skipped[5:] else ""
+        say(f"skipped, not data: {', '.join(skipped[:5])}{more}")
+    for warning in summary.warnings:
+        say(f"warning: {warning}")
+    for file in summary.files:
+        if file.status in ("failed", "empty"):
+            say(f"{file.status}: {file.name}: {file.details[0]}")
+
+
+@click.command("import")
+@click.argument("paths", nargs=-1, required=True, type=click.Path(path_type=Path))
+@click.option("--station", default="", metavar="NETWORK/STATION", help="Instead of the file's.")
+@click.option("--position", default="", metavar="LAT,LON", help="For a new station, in degrees.")
+@click.option(
+    "--timezone",
+    default="",
+    metavar="ZONE",
+    help="The station's zone, like +08:00 or Asia/Shanghai. ISMN's times are UTC regardless.",
+)
+@click.option("--variable", type=click.Choice(list(VARIABLES)), help="For a renamed ISMN file.")
+@click.option("--moisture-unit", type=click.Choice(["m3/m3", "percent"]), help="Of the files.")
+@click.option("--dry-run", is_flag=True, help="Tell what would happen, and store nothing.")
+@project_option
+def import_(
+    paths: tuple[Path, ...], dry_run: bool, project: str | None, **options: str | None
+) -> None:
+    """Import ISMN files, folders or zips.
+
+    Each file is stored whole or not at all. If one fails, the others still load and the exit
+    status is 1. A project named with --project is created if need be.
+    """
+    from contextlib import nullcontext
+
+    from soilbook.runtime.startup import open_installation
+
+    open_installation()
+    from django.db import transaction
+
+    from networks.importing import ImportOptions, import_files
+    from workspace.archives import gather
+
+    asked, sources = ImportOptions(**{k: v or "" for k, v in options.items()}), gather(paths)
+    with transaction.atomic() if dry_run else nullcontext(), progress_bar() as progress:
+        into = open_project(project, create=True)
+        summary = import_files(
+            project=into, sources=sources, options=asked, dry_run=dry_run, progress=progress
+        )
+        if dry_run:
+            transaction.set_rollback(True)
+    _print_summary(summary)
+    if dry_run:
+        click.echo(f"Dry run, nothing is stored. It would give: {summary.headline}")
+    else:
+        click.echo(f"Import {summary.import_id}, project {into}: {summary.headline}")
+    if not summary.succeeded:
+        raise SystemExit(1)
+
+
+@click.command()
+@project_option
+def imports(project: str | None) -> None:
+    """List the imports, with the numbers that undo takes."""
+    records = open_project(project).imports
+    from django.db.models import Sum
+
+    from workspace.templatetags.display import utc
+
+    rows = (
+        (each.pk, utc(each.created_at), "undone" if each.undone_at else f"{each.added:,}", each)
+        for each in records.annotate(added=Sum("files__counts__added", default=0)).order_by("pk")
+    )
+    print_table(("Import", "When", "New readings", "From"), rows)
+
+
+@click.command()
+@click.argument("number", type=int)
+@project_option
+def undo(number: int, project: str | None) -> None:
+    """Take out what an import stored. Its source files are kept."""
+    record = open_project(project).imports.filter(pk=number).first()
+    from networks.importing import undo_import
+
+    if record is None:
+        raise UserError(f"The project has no import {number}. See: {command_name()} imports")
+    with progress_bar() as progress:
+        undo_import(record, progress=progress)
+    click.echo(f"Import {number} ({record}) is undone.")
+
+
+@click.command()
+@click.argument("network", required=False)
+@json_option
+@project_option
+def stations(network: str | None, as_json: bool, project: str | None) -> None:
+    """List stations, with their series, periods and counts."""
+    within = open_project(project)
+    from networks.api.serializers import StationListing
+    from networks.models import Station
+    from networks.targets import find_target
+    from workspace.templatetags.display import day, percent
+
+    found = Station.objects.filter(network__project=within).with_details()
+    if network:
+        found = found.filter(pk__in=[each.pk for each in find_target(within, network).stations()])
+    if as_json:
+        print_json({"stations": StationListing(found, many=True).data})
+        return
+    if not found:
+        say(f"Project {within} has no stations yet. Add some with: {command_name()} import PATH")
+    for station in found:
+        simulated = " (simulated)" if station.network.simulated else ""
+        click.echo(f"{station.full_name}{simulated} at {station.latitude}, {station.longitude}")
+        print_table(
+            ("Variable", "Depth", "Sensor", "From (UTC)", "To (UTC)", "Readings", "Good"),
+            (
+                (
+                    *(each.variable, each.sensor.depth_label, each.sensor.name),
+                    *(day(each.start), day(each.end), f"{each.count:,}", percent(each.good_share)),
+                )
+                for each in station.series
+            ),
+            indent="  ",
+        )
+
+
+@click.command()
+@click.argument("target")
+@click.option("--format", type=click.Choice(["csv"]), default="csv", expose_value=False)
+@click.option("--variable", type=click.Choice(list(VARIABLES)), help="Only this variable.")
+@click.option("--flags", type=click.Choice(["all", "good"]), default="all", show_default=True)
+@click.option("--start", type=DAY, help="The first day, in UTC.")
+@click.option("--end", type=DAY, help="The last day, included whole.")
+@click.option("--raw", is_flag=True, expose_value=False, help="As imported, as all values are.")
+@output_option
+@project_option
+def export(
+    target: str,
+    variable: str | None,
+    flags: str,
+    start: datetime | None,
+    end: datetime | None,
+    output: Path | None,
+    project: str | None,
+) -> None:
+    """Write a network's or a station's readings as CSV."""
+    within = open_project(project)
+    from networks.analysis.options import day_period
+    from networks.export import readings_csv
+    from networks.targets import find_target
+
+    found = find_target(within, target)
+    period = day_period(start.date() if start else None, end.date() if end else None)
+    if found.network.simulated:
+        say("These data are simulated.")
+    write_output(
+        readings_csv(found, period=period, variable=variable, good_only=flags == "good"), output
+    )
+
+
+COMMANDS = [import_, imports, undo, stations, export]
