@@ -2,6 +2,7 @@ from networks.models.imports import Conflict, Import, ImportedFile, ImportedSeri
 from networks.models.reports import Report
 from networks.models.series import Sensor, Series
 from networks.models.stations import Network, SoilLayer, Station
+
 from networks.models import _months as _months  # isort: skip
 
 __all__ = [

@@ -1,25 +1,21 @@
 from typing import Any
 
 from django.contrib import messages
+from django.db.models import Max, Min
 from django.http import HttpRequest, HttpResponse
-from django.http.response import HttpResponseBase
 from django.shortcuts import redirect, render
 from django.views.decorators.http import require_POST
 
 from networks.analysis.assessment import assess_profile
 from networks.analysis.options import TeffOptions
 from networks.analysis.profiles import load_profile
-from networks.analysis.teff import target_teff
 from networks.flags import MEANINGS
-from networks.forms import SoilLayerForm, StationForm, TeffForm
+from networks.forms import SoilLayerForm, StationForm
 from networks.models import SoilLayer, Station
 from networks.soil_layers import remove_soil_layer
-from networks.targets import Target
 from networks.variables import SOIL_MOISTURE, SOIL_TEMPERATURE
 from workspace.access import get_visible, signed_in
-from workspace.downloads import text_download
 from workspace.errors import UserError
-from workspace.forms import showing_errors
 from workspace.models import Role
 
 
@@ -36,7 +32,8 @@ def station_page(request: HttpRequest, pk: int) -> HttpResponse:
         soil = {name: plots[name] for name in (SOIL_MOISTURE, SOIL_TEMPERATURE)}
         plots = {**soil, "teff": "Effective temperature at 1.4 GHz", **plots}
     can_edit = station.allows(request.user, Role.EDITOR)
-    context = _context(station, plots=plots, flag_meanings=MEANINGS, can_edit=can_edit)
+    period = station.sensors.aggregate(start=Min("start"), end=Max("end"))
+    context = _context(station, plots=plots, flag_meanings=MEANINGS, can_edit=can_edit, **period)
     return render(request, "networks/station.html", context)
 
 
@@ -45,18 +42,6 @@ def station_depths(request: HttpRequest, pk: int) -> HttpResponse:
     found = assess_profile(load_profile(get_visible(request, Station, pk=pk), TeffOptions()))
     assumed = any(layer.clay_origin == "assumed" for layer in found.soil)
     return render(request, "networks/station_depths.html", {"found": found, "assumed": assumed})
-
-
-def station_teff(request: HttpRequest, pk: int) -> HttpResponseBase:
-    station = get_visible(request, Station, pk=pk)
-    form = TeffForm(request.GET or None)
-    del form.fields["weighting"]
-    if form.is_valid():
-        with showing_errors(form):
-            found = target_teff(Target(station.network, station), TeffOptions(**form.cleaned_data))
-            name = f"{station.full_name}-teff.csv"
-            return text_download(found.to_csv(), name=name, media_type="text/csv")
-    return render(request, "networks/station_teff.html", _context(station, form=form))
 
 
 def edit_station(request: HttpRequest, pk: int) -> HttpResponse:

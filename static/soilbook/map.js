@@ -1,0 +1,49 @@
+"use strict";
+
+(() => {
+  const data = document.getElementById("map-data");
+  if (!data) return;
+  const { tiles, stations } = JSON.parse(data.textContent);
+  const spread = (values) => Math.max(...values) - Math.min(...values);
+  const eastward = stations.map(({ lon }) => (lon + 360) % 360);
+  const spansDateLine = spread(eastward) < spread(stations.map(({ lon }) => lon)) - 1;
+  const places = stations.map(({ lat, lon }, index) => [lat, spansDateLine ? eastward[index] : lon]);
+
+  const map = L.map("map", { scrollWheelZoom: false, minZoom: 1, maxZoom: 18, zoomSnap: 0.25 });
+  map.attributionControl.setPrefix("Leaflet");
+  map.fitBounds(places, { padding: [45, 35], maxZoom: 11 });
+  L.control.scale({ imperial: false }).addTo(map);
+  if (tiles) {
+    const attribution = tiles.includes("openstreetmap") ? "© OpenStreetMap contributors" : "";
+    // OpenStreetMap refuses requests that do not say which site they come from.
+    L.tileLayer(tiles, { attribution, referrerPolicy: "origin" }).addTo(map);
+  }
+
+  const graticule = L.layerGroup().addTo(map);
+  function drawLine(from, to, degrees, [positive, negative], anchor) {
+    const wrapped = ((degrees % 360) + 540) % 360 - 180;
+    const html = `${+Math.abs(wrapped).toFixed(4)}° ${wrapped < 0 ? negative : positive}`;
+    L.polyline([from, to], { color: "#8a96a0", weight: 0.5, interactive: false }).addTo(graticule).bringToBack();
+    const icon = L.divIcon({ className: "degrees", html, iconSize: [54, 16], iconAnchor: anchor });
+    L.marker(from, { icon, interactive: false, keyboard: false }).addTo(graticule);
+  }
+  function drawGraticule() {
+    graticule.clearLayers();
+    const [west, south, east, north] = map.getBounds().toBBoxString().split(",").map(Number);
+    const room = Math.min(east - west, north - south) / 2.5;
+    const power = 10 ** Math.floor(Math.log10(room));
+    const step = Math.max(...[1, 2, 5].map((factor) => factor * power).filter((size) => size <= room));
+    for (let x = Math.ceil(west / step) * step; x < east; x += step) drawLine([north, x], [south, x], x, "EW", [-3, 0]);
+    for (let y = Math.ceil(south / step) * step; y < north; y += step) drawLine([y, east], [y, west], y, "NS", [54, 16]);
+  }
+  map.on("moveend", drawGraticule);
+
+  stations.forEach(({ name, url }, index) => {
+    const label = Object.assign(document.createElement("span"), { textContent: name });
+    L.circleMarker(places[index], { radius: 7, color: "white", weight: 2, fillColor: "#d55e00", fillOpacity: 1, className: "station" })
+      .bindTooltip(label, { permanent: stations.length <= 25, direction: "right", interactive: true })
+      .on("click", () => location.assign(url))
+      .addTo(map);
+  });
+  drawGraticule();
+})();

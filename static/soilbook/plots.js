@@ -1,0 +1,117 @@
+"use strict";
+
+(() => {
+  // Okabe and Ito's palette, then Tol's: both can be told apart with colour blindness.
+  const COLOURS = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#333333", "#332288", "#999933", "#882255"];
+  const MOST_LINES_SHOWN = 10;
+  const escaped = (text) => text.replaceAll("&", "&amp;").replaceAll("<", "&lt;");
+
+  function layout(element, xaxis, yaxis) {
+    return {
+      height: element.classList.contains("tall") ? 400 : 300,
+      margin: { l: 52, r: 8, t: 28, b: 44 },
+      font: { family: "system-ui, sans-serif", size: 12 },
+      legend: { orientation: "h", x: 0, y: 0, yref: "container", yanchor: "bottom", tracegroupgap: 0 },
+      xaxis: { gridcolor: "#e9ebee", automargin: true, ...xaxis },
+      yaxis: { gridcolor: "#e9ebee", zeroline: false, automargin: true, ...yaxis },
+      uirevision: "kept",
+    };
+  }
+
+  function saveAsCsv(element) {
+    const quoted = (text) => `"${text.replaceAll('"', '""')}"`;
+    const rows = element.data.flatMap(({ name, x, y }) => y.map((value, i) => (value === null ? "" : `${quoted(name)},${x[i]},${value}\n`)));
+    const header = `series,${quoted(element.layout.xaxis.title.text)},${quoted(element.layout.yaxis.title.text)}\n`;
+    const href = URL.createObjectURL(new Blob([header, ...rows], { type: "text/csv" }));
+    Object.assign(document.createElement("a"), { href, download: `${element.dataset.name ?? "plot"}.csv` }).click();
+  }
+
+  const config = {
+    responsive: true,
+    displaylogo: false,
+    displayModeBar: true,
+    doubleClick: "autosize",
+    showTips: false,
+    modeBarButtons: [["zoom2d", "pan2d", "zoomOut2d", "autoScale2d", "toImage", { name: "Download the plotted data (CSV)", icon: Plotly.Icons.disk, click: saveAsCsv }]],
+  };
+
+  function traces(plot) {
+    let line = -1;
+    return plot.traces.map(({ name, kind, times, values, labels }) => {
+      if (kind !== "flagged") line += 1;
+      const color = COLOURS[line % COLOURS.length];
+      const trace = { name: escaped(name), x: times, y: values, legendgroup: `${line}`, visible: line < MOST_LINES_SHOWN || "legendonly", xhoverformat: "%Y-%m-%d %H:%M UTC" };
+      if (kind === "flagged") {
+        return { ...trace, name: `${trace.name}, flagged`, mode: "markers", text: labels, showlegend: false, marker: { color, symbol: "x-thin", size: 4, line: { color, width: 0.8 } } };
+      }
+      // A reading between two gaps has no line to show it.
+      const alone = values.map((_, i) => ((values[i - 1] ?? null) === null && (values[i + 1] ?? null) === null ? 3 : 0));
+      const marker = alone.includes(3) ? { mode: "lines+markers", marker: { color, size: alone, line: { width: 0 } } } : { mode: "lines" };
+      return { ...trace, ...marker, line: { color, width: 1.1, shape: kind === "bars" ? "hvh" : "linear", simplify: false } };
+    });
+  }
+
+  const zooming = [...document.querySelectorAll("[data-zooms]")];
+
+  async function draw(element, range) {
+    const request = (element.latestRequest = Symbol());
+    const url = new URL(element.dataset.plot, location);
+    if (range) {
+      // A margin on either side, so that lines reach the edges.
+      const [start, end] = range.map((time) => Date.parse(`${time.replace(" ", "T")}${time.length > 10 ? "Z" : ""}`));
+      const margin = (end - start) / 20 + 3600e3;
+      if (margin) Object.entries({ start: start - margin, end: end + margin }).forEach(([name, time]) => url.searchParams.set(name, new Date(time).toISOString()));
+    }
+    let plot;
+    try {
+      const response = await fetch(url);
+      plot = await response.json();
+    } catch {
+      plot = { detail: "The data could not be loaded. Is soilbook still running?" };
+    }
+    if (request !== element.latestRequest) return;
+    const problem = plot.traces?.length ? null : (plot.detail ?? "There are no readings to show.");
+    if (problem && !element.data) {
+      element.classList.add("has-message");
+      element.textContent = problem;
+      return;
+    }
+    const isFirst = !element.data;
+    const whole = element.dataset.start && [element.dataset.start, element.dataset.end];
+    const shown = range ?? whole;
+    const settings = layout(
+      element,
+      { type: "date", title: { text: "Time (UTC)", standoff: 4 }, ...(shown && { range: [...shown], autorange: false }), uirevision: `${shown} ${Date.now()}` },
+      { title: { text: plot.axis_title ?? element.layout.yaxis.title.text }, fixedrange: true, uirevision: Date.now() },
+    );
+    settings.annotations = problem ? [{ text: escaped(problem), showarrow: false, xref: "paper", yref: "paper" }] : [];
+    await Plotly.react(element, problem ? [] : traces(plot), settings, config);
+    element.dataset.thinned = plot.is_thinned;
+    if (isFirst && zooming.includes(element)) {
+      element.on("plotly_relayout", (change) => {
+        if (!Object.keys(change).some((key) => key.startsWith("xaxis"))) return;
+        const range = change["xaxis.autorange"] ? null : [...element.layout.xaxis.range];
+        zooming.forEach((each) => draw(each, range));
+      });
+    }
+  }
+  document.querySelectorAll("[data-plot]").forEach((element) => draw(element));
+
+  const planData = document.getElementById("plan-data");
+  if (planData) {
+    const { curve } = JSON.parse(planData.textContent);
+    const element = document.getElementById("plan-plot");
+    const lines = { second_depth_m: "Second sensor", penetration_depth_m: "Penetration depth", top_layer_thickness_m: "Reach of the top sensor" };
+    const data = Object.entries(lines).map(([key, name], index) => ({
+      name,
+      x: curve.map((point) => point.moisture_m3m3),
+      y: curve.map((point) => 100 * point[key]),
+      yhoverformat: ".1f",
+      mode: "lines+markers",
+      marker: { size: 3 },
+      line: { color: COLOURS[index], dash: ["solid", "dash", "dot"][index] },
+    }));
+    const axes = [{ title: { text: "Soil moisture (m³/m³)" } }, { title: { text: "Depth (cm)" }, autorange: "reversed", rangemode: "tozero" }];
+    Plotly.newPlot(element, data, layout(element, ...axes), config);
+  }
+})();

@@ -1,0 +1,39 @@
+"use strict";
+
+document.addEventListener("click", (event) => {
+  const question = event.target.closest("[data-confirm]")?.dataset.confirm;
+  if (question && !confirm(question)) event.preventDefault();
+});
+
+// Checked here too, since a browser sends the whole upload before it reads the server's refusal.
+document.addEventListener("change", ({ target: input }) => {
+  if (input.type !== "file") return;
+  const { mostBytes, mostFiles } = input.form.dataset;
+  const bytes = [...input.files].reduce((sum, file) => sum + file.size, 0);
+  let problem = "";
+  if (bytes > mostBytes) problem = "This is over the upload limit. Send it in parts.";
+  if (input.files.length > mostFiles) problem = `Send more than ${mostFiles} files as one zip.`;
+  input.setCustomValidity(problem);
+  input.reportValidity();
+});
+
+document.addEventListener("htmx:xhr:progress", ({ target, detail }) => {
+  const bar = target.querySelector("progress");
+  if (bar && detail.total) Object.assign(bar, { hidden: false, value: detail.loaded / detail.total });
+});
+
+// When a login has expired, the answer is the login page, which must not land inside this one.
+document.addEventListener("htmx:beforeSwap", ({ detail }) => {
+  if (new URL(detail.xhr.responseURL).pathname === "/login/") {
+    detail.shouldSwap = false;
+    location.reload();
+  }
+});
+
+document.addEventListener("htmx:afterRequest", ({ detail: { xhr } }) => {
+  const alert = document.getElementById("connection-problem");
+  alert.hidden = xhr.status > 0 && xhr.status < 400;
+  if (alert.hidden) return;
+  const page = new DOMParser().parseFromString(xhr.responseText, "text/html");
+  alert.textContent = page.querySelector("main p")?.textContent ?? "soilbook cannot be reached. Is it still running?";
+});
