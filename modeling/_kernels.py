@@ -32,7 +32,7 @@ def kernel(function: _Function) -> _Function:
 def floats(values: Any) -> Floats:
     """A contiguous array in which masked values are NaN."""
     if np.ma.isMaskedArray(values):
-        values = values.astype(np.float64).filled(math.nan)
+        values = np.ma.filled(values.astype(np.float64), math.nan)
     return np.asarray(values, dtype=np.float64, order="C")
 
 

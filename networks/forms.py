@@ -23,7 +23,7 @@ class _ManyFilesField(forms.FileField):
 
 
 class UploadForm(forms.Form):
-    files = _ManyFilesField(allow_empty_file=True, label="ISMN zip or files")
+    uploads = _ManyFilesField(allow_empty_file=True, label="ISMN zip or files")
     station = forms.CharField(required=False, help_text="Instead of the file's, like MAQU/NST05.")
     position = forms.CharField(required=False, help_text="For a new station, like 33.9,102.15.")
     timezone = forms.CharField(

@@ -175,7 +175,7 @@ def _row(series: Series, readings: Readings, files: _FileIds, good: NDArray[np.b
     month = readings.times[0].astype("datetime64[M]")
     seconds = (readings.times - month).astype(np.int64)
     used = np.bincount(readings.flag_codes) > 0
-    flags = [readings.flags[code] for code in np.flatnonzero(used)]
+    flags = [readings.flags[code] for code in np.flatnonzero(used).tolist()]
     days = seconds[good] // 86_400
     with np.errstate(invalid="ignore"):
         means = np.bincount(days, readings.values[good], 1) / np.bincount(days, None, 1)

@@ -9,20 +9,17 @@ from workspace.api import views as workspace
 
 _router = DefaultRouter()
 _router.include_format_suffixes = False
-for _prefix, _viewset in {
-    "projects": workspace.ProjectViewSet,
-    "members": workspace.MemberViewSet,
-    "files": workspace.SourceFileViewSet,
-    "jobs": workspace.JobViewSet,
-    "networks": networks.NetworkViewSet,
-    "stations": networks.StationViewSet,
-    "soil-layers": networks.SoilLayerViewSet,
-    "series": networks.SeriesViewSet,
-    "reports": networks.ReportViewSet,
-    "imports": ImportViewSet,
-    "conflicts": ConflictViewSet,
-}.items():
-    _router.register(_prefix, _viewset, basename=_prefix)
+_router.register("projects", workspace.ProjectViewSet, "projects")
+_router.register("members", workspace.MemberViewSet, "members")
+_router.register("files", workspace.SourceFileViewSet, "files")
+_router.register("jobs", workspace.JobViewSet, "jobs")
+_router.register("networks", networks.NetworkViewSet, "networks")
+_router.register("stations", networks.StationViewSet, "stations")
+_router.register("soil-layers", networks.SoilLayerViewSet, "soil-layers")
+_router.register("series", networks.SeriesViewSet, "series")
+_router.register("reports", networks.ReportViewSet, "reports")
+_router.register("imports", ImportViewSet, "imports")
+_router.register("conflicts", ConflictViewSet, "conflicts")
 
 _api = [
     path("projects/<slug:slug>/imports/", UploadViewSet.as_view({"post": "upload"}), name="upload"),

@@ -18,7 +18,7 @@ from kombu.exceptions import OperationalError as BrokerError
 from workspace.errors import UserError
 from workspace.models import Job, Project, User
 
-_log = logging.getLogger(__name__)
+logger = logging.getLogger(__name__)
 
 _HEARTBEAT_SECONDS = 1
 _SILENCE = timedelta(seconds=45)
@@ -38,7 +38,7 @@ def _send(job_id: int) -> None:
         with current_app.connection_for_write(transport_options={"max_retries": 0}) as broker:
             current_app.send_task("workspace.run_job", [job_id], connection=broker, retry=False)
     except (BrokerError, OSError) as error:
-        _log.warning("Job %s waits for the broker: %s", job_id, error)
+        logger.warning("Job %s waits for the broker: %s", job_id, error)
 
 
 def queue_job(
@@ -92,7 +92,7 @@ def run_job(job_id: int) -> None:
     except UserError as error:
         outcome = Outcome(str(error), {}, "", succeeded=False)
     except Exception as error:  # the person waiting must hear of a fault of ours too
-        _log.exception("Job %s failed", job_id)
+        logger.exception("Job %s failed", job_id)
         message = (
             f"soilbook met a fault ({type(error).__name__}). The worker's log has the details."
         )

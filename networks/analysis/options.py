@@ -105,7 +105,8 @@ class TeffOptions:
     @classmethod
     def from_json(cls, stored: dict[str, Any]) -> "TeffOptions":
         days = {end: date.fromisoformat(stored[end]) for end in ("start", "end") if stored.get(end)}
-        return cls(**stored | days)
+        values: dict[str, Any] = stored | days
+        return cls(**values)
 
     def in_words(self) -> list[str]:
         chosen = {name: words[getattr(self, name)] for name, words in CHOICES.items()}

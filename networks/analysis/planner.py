@@ -72,8 +72,8 @@ def plan_station(
     shallower = typical.ideal_top_depth
     if plan.rules[-1].sensor_optical_depth > 20:
         raise UserError(
-            f"At {frequency_ghz:g} GHz no signal comes from {100 * top_depth_m:g} cm in the wettest "
-            f"soil. Put the top sensor at about {100 * shallower:.2g} cm."
+            f"At {frequency_ghz:g} GHz no signal comes from {100 * top_depth_m:g} cm in the "
+            f"wettest soil. Put the top sensor at about {100 * shallower:.2g} cm."
         )
     return Plan(
         top_depth_m=top_depth_m,

@@ -1,4 +1,4 @@
-"""Blank-separated text as columns. Each distinct word is converted once, however often it occurs."""
+"""Blank-separated text as columns. Each distinct word is converted once, for speed."""
 
 import csv
 import io
@@ -127,7 +127,7 @@ class Columns:
         if faults:
             row = int(np.isin(codes, list(faults)).argmax())
             raise FileError(faults[int(codes[row])], line=int(self.lines[row]))
-        return values[codes]
+        return values.take(codes)
 
     def times(self, day: str, clock: str) -> Times:
         seconds = self.converted(day, _day_seconds) + self.converted(clock, _clock_seconds)

@@ -111,7 +111,8 @@ def _channel(name: _FileName, depth_words: Sequence[str], sensor: str, line: int
         raise FileError(f"the depth runs upward, from {top:g} to {bottom:g} m", line=line)
     if max(abs(top), abs(bottom)) > _DEEPEST_M:
         raise FileError(f"{top:g} to {bottom:g} is not a depth in metres", line=line)
-    sensor = sensor.strip("'\" ") or name.sensor or UNNAMED_SENSOR
+    # The file's name spells the sensor the same way in every layout.
+    sensor = name.sensor or sensor.strip("'\" ") or UNNAMED_SENSOR
     if len(sensor) > _LONGEST_NAME:
         raise FileError(f"the sensor's name is longer than {_LONGEST_NAME} characters", line=line)
     channel = Channel(name.variable, top + 0.0, bottom + 0.0, sensor)  # + 0.0 turns -0.0 into 0.0

@@ -62,6 +62,7 @@ class Loader:
         self._labelled: dict[str, int] = {}
         self._series_by_download: defaultdict[tuple[object, ...], set[int]] = defaultdict(set)
         self._only_site: Site | None = None
+        self._said: set[str] = set()
         self._expected: Station | None = None
 
     def expect_at(self, station: Station) -> None:
@@ -83,11 +84,14 @@ class Loader:
                     one.add_facts(self._station_of(record), record)
                 else:
                     one.add_batch(record)
+        # Every file of a station would repeat the warning about its position.
+        file.warnings = [text for text in file.warnings if text not in self._said]
+        self._said.update(file.warnings)
         one.finish()
         for site, station in one.stations.items():
             self._labelled[site.label] = station.pk
             self._only_site = self._only_site or site
-        self._series_by_download[download].update(count.series_id for count in one.counts.values())
+        self._series_by_download[download].update(one.created)
 
     def _station_of(self, facts: SiteFacts) -> Station:
         stations = Station.objects.filter(network__project=self._project)
@@ -149,6 +153,7 @@ class _FileLoad:
         self._loader, self._file, self._neighbours = loader, file, neighbours
         self.stations: dict[Site, Station] = {}
         self.counts: dict[tuple[int, Channel], ImportedSeries] = {}
+        self.created: set[int] = set()
         self._new_facts: int | None = None
         self._missing = self._flagged_differently = 0
         self._first_conflict = ""
@@ -173,6 +178,8 @@ class _FileLoad:
             series = series_for(
                 station, batch, known_distinct=self._neighbours, warnings=file.warnings
             )
+            if not series.count:
+                self.created.add(series.pk)
             same = (count for count in self.counts.values() if count.series == series)
             self.counts[key] = next(same, ImportedSeries(file=file, series=series))
         count = self.counts[key]

@@ -8,6 +8,7 @@ from networks import store
 from networks.formats.ismn import UNNAMED_SENSOR
 from networks.formats.records import Batch, Channel
 from networks.models import Sensor, Series, Station
+from networks.names import name_key
 from networks.readings import Readings
 from networks.targets import series_of
 from networks.variables import SAME_DEPTH_M
@@ -55,12 +56,13 @@ def _adopt_name(series: Series, station: Station, channel: Channel) -> None:
 def series_for(
     station: Station, batch: Batch, *, known_distinct: Collection[int], warnings: list[str]
 ) -> Series:
-    """`known_distinct` holds series that this very download lists as other sensors."""
+    """`known_distinct` holds the series that other files of this very download created."""
     channel = batch.channel
     identity = [channel.sensor, channel.depth_from_m, channel.depth_to_m]
     others = list(series_of(station).filter(variable=channel.variable))
     for series in others:
-        if identity == _identity(series.sensor) or identity in series.aliases:
+        known = [_identity(series.sensor), *series.aliases]
+        if (name_key(channel.sensor), identity[1:]) in [(name_key(str(n)), d) for n, *d in known]:
             return series
 
     evidence = {

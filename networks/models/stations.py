@@ -73,7 +73,7 @@ class Station(_Named):
     land_cover = models.TextField(blank=True)
     climate = models.TextField(blank=True)
 
-    objects = StationQuerySet.as_manager()
+    objects = StationQuerySet.as_manager()  # type: ignore[misc]
 
     class Meta:
         ordering = ["key", "id"]

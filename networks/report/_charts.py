@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
 
-import matplotlib
+import matplotlib.style
 import numpy as np
 from matplotlib import dates
 from matplotlib.axes import Axes
@@ -69,10 +69,9 @@ def csv_address(header: Sequence[str], rows: Iterable[Iterable[object]]) -> str:
 
 @contextmanager
 def canvas(height_inches: float) -> Iterator[Figure]:
-    with matplotlib.rc_context(matplotlib.rcParamsDefault), matplotlib.rc_context(_STYLE):
-        with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", "Glyph .* missing from font")
-            yield Figure((_WIDTH_INCHES, height_inches), layout="constrained")
+    with matplotlib.style.context(["default", _STYLE]), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing from font")
+        yield Figure((_WIDTH_INCHES, height_inches), layout="constrained")
 
 
 def chart(figure: Figure, *, caption: str, data: str, name: str) -> Chart:

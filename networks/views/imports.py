@@ -26,7 +26,7 @@ def upload(request: HttpRequest, slug: str) -> HttpResponse:
             job = queue_import(
                 project=project,
                 user=signed_in(request),
-                uploads=asked.pop("files"),
+                uploads=asked.pop("uploads"),
                 dry_run=asked.pop("dry_run"),
                 options=ImportOptions(**asked),
             )

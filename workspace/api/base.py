@@ -43,7 +43,7 @@ class OwnedViewSet(ReadOnlyModelViewSet[_Model]):
     """Members read, and `role_to_change` writes. Things are created under their parent's route."""
 
     role_to_change = Role.EDITOR
-    content_negotiation_class = _AnyAccept  # type: ignore[assignment]
+    content_negotiation_class = _AnyAccept
 
     def get_queryset(self) -> QuerySet[_Model]:
         queryset = super().get_queryset()
