@@ -81,7 +81,7 @@ class PlanForm(forms.Form):
     sand_percent = forms.FloatField(label="Sand (%)")
     driest_m3m3 = forms.FloatField(label="Driest (m³/m³)")
     wettest_m3m3 = forms.FloatField(label="Wettest (m³/m³)")
-    top_depth_m = forms.FloatField(label="Top sensor's depth (m)")
+    top_depth_m = forms.FloatField(label="Top sensor (m)")
     frequency_ghz = forms.FloatField(label="Frequency (GHz)")
     dielectric = _choice("dielectric", "Permittivity model")
 

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from networks import store
 from networks.analysis.options import TeffOptions
 from networks.analysis.teff import target_teff
-from networks.models import Station
+from networks.models import Series, Station
 from networks.readings import Times, run_starts, stamps
 from networks.targets import Target, series_of
 from networks.variables import PRECIPITATION, SOIL_MOISTURE, VARIABLES
@@ -67,12 +67,20 @@ def _line(name: str, times: Times, values: _Values, kind: str = "line") -> Trace
     )
 
 
+def _are_replicates(one: Series, other: Series) -> bool:
+    """A sensor that replaced another goes on under the same name and colour."""
+    if one == other or not (one.start and one.end and other.start and other.end):
+        return False
+    same_depth = one.sensor.depth_label == other.sensor.depth_label
+    return same_depth and one.start < other.end and other.start < one.end
+
+
 def station_plot(station: Station, variable: str, period: store.Period) -> Plot:
     traces, thinned = [], False
     everything = list(series_of(station).filter(variable=variable))
-    depths = [series.sensor.depth_label for series in everything]
-    for series, name in zip(everything, depths, strict=True):
-        if depths.count(name) > 1:
+    for series in everything:
+        name = series.sensor.depth_label
+        if any(_are_replicates(series, other) for other in everything):
             name = f"{name}, {series.sensor.name}"
         readings = store.read(series, period)
         good, flagged = readings[readings.good], readings[~readings.good]

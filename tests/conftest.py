@@ -1,11 +1,21 @@
 import json
 import os
+import shutil
 import subprocess
 import sys
+from itertools import count
 from pathlib import Path
 
 import pytest
 from hypothesis import settings as hypothesis_settings
+
+from networks.importing import ImportOptions, import_files
+from soilbook.runtime import database
+from soilbook.runtime.home import Home
+from tests.ismn_files import write
+from workspace.archives import gather
+from workspace.models import User
+from workspace.projects import create_project
 
 CHECKOUT = Path(__file__).resolve().parent.parent
 
@@ -41,5 +51,49 @@ def peer():
         )
         assert done.returncode == 0, done.stderr
         return json.loads(done.stdout)
+
+    return run
+
+
+@pytest.fixture(scope="session")
+def django_db_modify_db_settings():
+    home = Home.from_environment()
+    database.ensure_running(home)
+    yield
+    database.stop(home)
+    shutil.rmtree(home.sockets)
+
+
+@pytest.fixture
+def owner(db):
+    return User.objects.create_user("owner")
+
+
+@pytest.fixture
+def project(owner):
+    return create_project(name="Plateau", owner=owner)
+
+
+@pytest.fixture
+def web(client, owner):
+    client.force_login(owner)
+    return client
+
+
+@pytest.fixture
+def load(project, tmp_path):
+    """Imports files given as {name: content}, or paths."""
+    folders = (tmp_path / str(number) for number in count())
+
+    def run(files, *, dry_run=False, **options):
+        if isinstance(files, dict):
+            (folder := next(folders)).mkdir()
+            files = [write(folder / name, content) for name, content in files.items()]
+        return import_files(
+            project=project,
+            sources=gather(files),
+            options=ImportOptions(**options),
+            dry_run=dry_run,
+        )
 
     return run

@@ -42,7 +42,7 @@ def regional_weather(random: np.random.Generator, longitude: float) -> Weather:
     return Weather(
         rain_mm=rain,
         air_celsius=2 + 10.5 * _SEASON + spells + 6 * np.roll(daily, 2),
-        surface_celsius=5 + 11.5 * _SEASON + spells + 10 * daily,
+        surface_celsius=4 + 12.5 * _SEASON + spells + (8 + 2 * _SEASON) * daily,
     )
 
 

@@ -7,6 +7,7 @@ import warnings
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
+from datetime import UTC
 from typing import Any
 
 import matplotlib.style
@@ -30,7 +31,6 @@ _STYLE: Any = {
     "svg.fonttype": "none",  # the browser draws the text, in whatever script it is
     "svg.hashsalt": "soilbook",
     "text.parse_math": False,
-    "timezone": "UTC",
     "axes.spines.top": False,
     "axes.spines.right": False,
     "axes.edgecolor": GREY,
@@ -80,10 +80,10 @@ def chart(figure: Figure, *, caption: str, data: str, name: str) -> Chart:
     return Chart(caption, _address("image/svg+xml", picture.getvalue()), data, f"{name}.csv")
 
 
-def label_time_axis(axes: Axes, edges: Times) -> None:
-    locator = dates.AutoDateLocator(minticks=3, maxticks=9)
+def label_time_axis(axes: Axes, edges: Times, most_ticks: int = 9) -> None:
+    locator = dates.AutoDateLocator(UTC, minticks=3, maxticks=most_ticks)
     axes.xaxis.set_major_locator(locator)
-    axes.xaxis.set_major_formatter(dates.ConciseDateFormatter(locator))
+    axes.xaxis.set_major_formatter(dates.ConciseDateFormatter(locator, UTC))
     axes.set_xlim(edges[0], edges[-1])
     axes.set_xlabel("Time (UTC)")
 

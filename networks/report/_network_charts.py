@@ -2,8 +2,8 @@ import math
 from collections.abc import Sequence
 
 import numpy as np
-from matplotlib import dates
 from matplotlib.axes import Axes
+from matplotlib.colors import LinearSegmentedColormap
 from matplotlib.ticker import FuncFormatter, MaxNLocator, PercentFormatter
 
 from networks.analysis.teff import TeffSeries
@@ -25,6 +25,10 @@ from networks.variables import SOIL_MOISTURE, SOIL_TEMPERATURE, VARIABLES
 _KM_PER_DEGREE = 111.2
 _MOST_LABELS = 40
 _ROWS_PER_CHART = 48
+# What is missing stands out; a complete record stays calm.
+_PRESENCE = LinearSegmentedColormap.from_list(
+    "presence", [(0, "#8f2d00"), (0.6, "#e69f00"), (0.9, "#f3dc8c"), (1, "#b9dcf2")]
+)
 
 
 def _degrees(value: float, positive: str, negative: str) -> str:
@@ -122,13 +126,13 @@ def _completeness_chart(sections: Sequence[Section], months: np.ndarray) -> Char
         axes = figure.subplots(1, 2, sharey=True)
         for panel, (name, table) in zip(axes, shares.items(), strict=True):
             mesh = panel.pcolormesh(
-                edges, bounds, table, cmap="viridis_r", vmin=0, vmax=1, rasterized=True
+                edges, bounds, table, cmap=_PRESENCE, vmin=0, vmax=1, rasterized=True
             )
-            panel.set(title=VARIABLES[name].label, facecolor=NO_DATA, ylim=(bounds[-1], bounds[0]))
+            panel.set(title=VARIABLES[name].label, ylim=(bounds[-1], bounds[0]))
             panel.hlines(bounds[firsts[1:]], edges[0], edges[-1], color="white", lw=2)
-            label_time_axis(panel, edges)
-            panel.xaxis.set_major_locator(locator := dates.AutoDateLocator(minticks=2, maxticks=6))
-            panel.xaxis.set_major_formatter(dates.ConciseDateFormatter(locator))
+            if len(edges) < 50:
+                panel.vlines(edges, bounds[0], bounds[-1], color="white", lw=0.5)
+            label_time_axis(panel, edges, most_ticks=7)
         labels = [
             f"{name}   {depth}" if row in firsts else depth
             for row, (name, depth) in enumerate(rows)
@@ -146,7 +150,7 @@ def _completeness_chart(sections: Sequence[Section], months: np.ndarray) -> Char
         return chart(
             figure,
             caption="The share of each month that has readings, flagged or not. "
-            "Grey: no such sensor, or outside the station's record.",
+            "White: no such sensor, or outside the station's record.",
             data=csv_address(["station", "variable", "depth", "month", "share"], data),
             name="completeness",
         )

@@ -36,9 +36,10 @@
   };
 
   function traces(plot) {
-    let line = -1;
+    const names = [...new Set(plot.traces.map(({ name }) => name))];
+    const inLegend = new Set();
     return plot.traces.map(({ name, kind, times, values, labels }) => {
-      if (kind !== "flagged") line += 1;
+      const line = names.indexOf(name);
       const color = COLOURS[line % COLOURS.length];
       const trace = { name: escaped(name), x: times, y: values, legendgroup: `${line}`, visible: line < MOST_LINES_SHOWN || "legendonly", xhoverformat: "%Y-%m-%d %H:%M UTC" };
       if (kind === "flagged") {
@@ -47,7 +48,8 @@
       // A reading between two gaps has no line to show it.
       const alone = values.map((_, i) => ((values[i - 1] ?? null) === null && (values[i + 1] ?? null) === null ? 3 : 0));
       const marker = alone.includes(3) ? { mode: "lines+markers", marker: { color, size: alone, line: { width: 0 } } } : { mode: "lines" };
-      return { ...trace, ...marker, line: { color, width: 1.1, shape: kind === "bars" ? "hvh" : "linear", simplify: false } };
+      const showlegend = times.length > 0 && !inLegend.has(name) && Boolean(inLegend.add(name));
+      return { ...trace, ...marker, showlegend, line: { color, width: 1.1, shape: kind === "bars" ? "hvh" : "linear", simplify: false } };
     });
   }
 
