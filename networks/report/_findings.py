@@ -13,6 +13,7 @@ from networks.variables import VARIABLES
 from workspace.templatetags.display import cm, day, percent
 
 _NOTABLE_RESIDUAL = 0.1
+_IDEAL_SHARE_ABOVE = 0.37  # of the signal, above a top sensor that is placed by the rule
 _NOTABLE_LOSS = 0.1
 _NOTABLE_SUSPECT_SHARE = 0.05
 _SILENT_FOR = timedelta(days=30)
@@ -70,7 +71,7 @@ def _depths(section: Section) -> Iterator[_Raw]:
     if found.next_sensor_role == "shallower":
         above = found.share_above_top_sensor or 0
         yield (
-            above,
+            above - _IDEAL_SHARE_ABOVE,
             f"{name}'s top sensor lies too deep, with {percent(above)} of the signal from above it",
             f"add one at {cm(found.next_sensor_m)}",
         )

@@ -4,8 +4,10 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from modeling.optics import Optics
+from modeling.profile import Profile
 from networks import store
-from networks.analysis.assessment import review_depths
+from networks.analysis.assessment import assess_profile, review_depths
 from networks.analysis.options import TeffOptions
 from networks.analysis.profiles import load_profile
 from networks.analysis.teff import target_teff
@@ -84,12 +86,19 @@ def test_pessonada_reference_values(load, archive, target):
     complete = teff.teff_k[teff.counts == 4]
     assert (len(complete), complete.mean()) == (8581, pytest.approx(287.7657, abs=5e-5))
 
-    # The reference takes the complete hours alone, and the product every usable one.
     (found,) = review_depths(pessonada, options).stations
-    np.testing.assert_allclose(found.residuals, [0.6700, 0.1997, 0.0221, 0.0004], atol=5e-4)
-    rule = (found.top_moisture_m3m3, found.top_layer_thickness_m, found.optimal_second_depth_m)
-    assert rule == pytest.approx((0.1525, 0.1078, 0.2307), abs=3e-4)
+    assert found.optimal_second_depth_m == pytest.approx(0.2307, abs=3e-4)  # from every usable hour
     assert found.best_pair_m == (0.05, 0.2)
+
+    profile = load_profile(pessonada.station, options)
+    whole, hours = profile.optics.profile, profile.optics.layer_counts == 4
+    profile.optics = Optics(
+        Profile(whole.depths, whole.moisture[hours], whole.temperature[hours], soil=whole.soil)
+    )
+    found = assess_profile(profile)
+    np.testing.assert_allclose(found.residuals, [0.6700, 0.1997, 0.0221, 0.0004], atol=5e-5)
+    rule = (found.top_moisture_m3m3, found.top_layer_thickness_m, found.optimal_second_depth_m)
+    assert rule == pytest.approx((0.1525, 0.1078, 0.2307), abs=5e-5)
 
     soil = load_profile(pessonada.station, TeffOptions()).soil
     assert [(each.clay_percent, each.clay_origin) for each in soil] == [

@@ -1,5 +1,4 @@
 from concurrent.futures import ThreadPoolExecutor
-from datetime import UTC
 
 import numpy as np
 import pytest
@@ -35,7 +34,7 @@ def test_irregular_readings_come_back_exactly_by_code_and_by_sql(series):
 
     expected = offered[np.argsort(times)]
     rows = [
-        (time.replace(tzinfo=UTC), value, *flags[code])
+        (time, value, *flags[code])
         for time, value, code in zip(
             expected.times.tolist(), expected.values, expected.flag_codes, strict=True
         )
@@ -47,7 +46,7 @@ def test_irregular_readings_come_back_exactly_by_code_and_by_sql(series):
     with connection.cursor() as cursor:
         cursor.execute("SET LOCAL TIME ZONE 'Asia/Kathmandu'")
         cursor.execute(
-            "SELECT time, value, ismn_flags, provider_flags FROM readings "
+            "SELECT time AT TIME ZONE 'UTC', value, ismn_flags, provider_flags FROM readings "
             "WHERE imported_file_id = 7 ORDER BY time"
         )
         assert cursor.fetchall() == rows

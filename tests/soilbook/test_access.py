@@ -1,0 +1,180 @@
+"""Walks every route of the site. A new route fails here until its rule is stated."""
+
+import re
+
+import pytest
+from django.db import connection, transaction
+from django.test import Client
+from django.test.utils import CaptureQueriesContext
+from django.urls import URLResolver, get_resolver, reverse
+
+from networks.models import Conflict, Import, Report, Series, SoilLayer, Station
+from tests.ismn_files import layer, static, stm
+from workspace.accounts import create_token
+from workspace.jobs import queue_job
+from workspace.models import Role, SourceFile, User
+from workspace.projects import create_project, set_role
+
+RANKS = ["anonymous", "stranger", "viewer", "editor", "owner"]
+METHODS = ("get", "post", "put", "patch", "delete")
+
+# What each route is about, the least role that reads it, and the least that may send it anything.
+RULES = {
+    "project": ("project", "viewer", "viewer"),
+    "edit-project": ("project", "owner", "owner"),
+    "members": ("project", "viewer", "owner"),
+    "change-member": ("member", "owner", "owner"),
+    "upload": ("project", "editor", "editor"),
+    "imports": ("project", "viewer", "viewer"),
+    "import": ("import", "viewer", "viewer"),
+    "conflicts": ("import", "viewer", "viewer"),
+    "undo-import": ("import", "editor", "editor"),
+    "job": ("job", "viewer", "viewer"),
+    "source-file": ("file", "viewer", "viewer"),
+    "network": ("network", "viewer", "viewer"),
+    "network-teff": ("network", "viewer", "viewer"),
+    "new-report": ("network", "editor", "editor"),
+    "report": ("report", "viewer", "viewer"),
+    "station": ("station", "viewer", "viewer"),
+    "station-depths": ("station", "viewer", "viewer"),
+    "station-teff": ("station", "viewer", "viewer"),
+    "edit-station": ("station", "editor", "editor"),
+    "add-soil-layer": ("station", "editor", "editor"),
+    "delete-soil-layer": ("soil", "editor", "editor"),
+    "api:upload": ("project", "editor", "editor"),
+}
+API_RULES = {
+    "projects": ("project", "viewer", "owner"),
+    "members": ("member", "viewer", "owner"),
+    "files": ("file", "viewer", "editor"),
+    "jobs": ("job", "viewer", "editor"),
+    "networks": ("network", "viewer", "editor"),
+    "stations": ("station", "viewer", "editor"),
+    "soil-layers": ("soil", "viewer", "editor"),
+    "series": ("series", "viewer", "editor"),
+    "reports": ("report", "viewer", "editor"),
+    "imports": ("import", "viewer", "editor"),
+    "conflicts": ("conflict", "viewer", "editor"),
+}
+PERSONAL = {"revoke-token"}
+
+
+def routes(patterns=None, prefix=""):
+    for each in get_resolver().url_patterns if patterns is None else patterns:
+        if not isinstance(each, URLResolver):
+            yield prefix + each.name, bool(each.pattern.regex.groups)
+        elif each.namespace != "admin":
+            yield from routes(each.url_patterns, f"{each.namespace}:" if each.namespace else prefix)
+
+
+@pytest.fixture
+def things(load, project, owner):
+    secret = {"station": "Hidden"}
+    load(layer(0.05, [0.2], [9], **secret) | layer(0.2, [0.2], [8], **secret))
+    load(stm([0.3], **secret) | static((0, 1, 9, "insitu"), **secret))
+    station = Station.objects.get()
+    report = Report.objects.create(
+        network=station.network, settings={}, findings=[], stations=[], body="Hidden"
+    )
+    return {
+        "project": project.slug,
+        "member": set_role(
+            project=project, user=User.objects.create(username="m"), role="viewer"
+        ).pk,
+        "import": Import.objects.first().pk,
+        "job": queue_job(
+            project=project, user=owner, kind="import", title="Hidden", arguments={}
+        ).pk,
+        "file": SourceFile.objects.first().pk,
+        "network": station.network_id,
+        "report": report.pk,
+        "station": station.pk,
+        "soil": SoilLayer.objects.get().pk,
+        "series": Series.objects.first().pk,
+        "conflict": Conflict.objects.get().pk,
+    }
+
+
+def client_for(rank, project, *, by_token=False):
+    if rank == "anonymous":
+        return Client()
+    user = User.objects.create(username=f"{rank}-{by_token}")
+    create_project(name="Their own", owner=user)
+    if rank != "stranger":
+        set_role(project=project, user=user, role=Role(rank))
+    if by_token:
+        return Client(headers={"Authorization": f"Bearer {create_token(user, 'test')}"})
+    (client := Client()).force_login(user)
+    return client
+
+
+def ask(client, method, url):
+    """The status, the content, and whether any of a project's data was written."""
+    with transaction.atomic(), CaptureQueriesContext(connection) as queries:
+        response = getattr(client, method)(url)
+        content = response.getvalue().decode()
+        transaction.set_rollback(True)
+    writes = r'(INSERT INTO|UPDATE|DELETE FROM) "(networks_|workspace_(?!apitoken))'
+    return response.status_code, content, any(re.match(writes, q["sql"]) for q in queries)
+
+
+@pytest.mark.parametrize("rank", RANKS)
+def test_every_route_gives_each_role_its_due_and_no_more(rank, project, things):
+    browser, script = client_for(rank, project), client_for(rank, project, by_token=True)
+    for name, has_arguments in routes():
+        if name in PERSONAL or name in ("login", "logout"):
+            continue
+        is_api = name.startswith("api:")
+        clients = [browser, script] if is_api else [browser]
+        if not has_arguments:
+            for client in clients:
+                status, content, _ = ask(client, "get", reverse(name))
+                assert status == ((401 if is_api else 302) if rank == "anonymous" else 200), name
+                if rank in ("anonymous", "stranger"):
+                    assert not re.search("Hidden|[Pp]lateau|NET", content), name
+                    assert not name.endswith("-list") or not re.search(r'"count":[2-9]', content)
+                    if not re.search("projects|members", name):
+                        assert '"count":1' not in content, name
+            continue
+        kinds = (rule for kind, rule in API_RULES.items() if name.startswith(f"api:{kind}-"))
+        about, to_read, to_send = RULES.get(name) or next(kinds)
+        url, answered = reverse(name, args=[things[about]]), False
+        for client, method in ((c, m) for c in clients for m in METHODS):
+            status, content, wrote = ask(client, method, url)
+            case = (name, method, status)
+            needed = to_send if method == "post" or (is_api and method != "get") else to_read
+            if status == 405:
+                continue
+            answered = True
+            if rank == "anonymous":
+                assert status == (401 if is_api else 302), case
+            elif rank == "stranger":
+                assert status == 404, case
+                assert "Hidden" not in content, case
+            elif RANKS.index(rank) < RANKS.index(needed):
+                assert status == 403, case
+            else:
+                assert status in (200, 202, 204, 302, 400), case
+            assert not wrote or RANKS.index(rank) >= RANKS.index("editor"), case
+        assert answered, name
+
+
+def test_the_admin_and_other_peoples_tokens_are_closed(web, owner, project):
+    assert web.get("/admin/workspace/user/").status_code == 302
+    create_token(owner, "mine")
+    url = reverse("revoke-token", args=[owner.api_tokens.get().pk])
+    assert client_for("editor", project).post(url).status_code == 404
+    assert web.post(url).status_code == 302
+    assert not owner.api_tokens.exists()
+
+
+def test_a_row_cannot_be_moved_into_another_project(web, things):
+    theirs = create_project(name="Theirs", owner=User.objects.create(username="other"))
+    network = theirs.networks.create(name="X")
+    for route, thing, change in (
+        ("api:stations-detail", "station", {"network": network.pk}),
+        ("api:members-detail", "member", {"project": theirs.slug}),
+    ):
+        url = reverse(route, args=[things[thing]])
+        assert web.patch(url, change, "application/json").status_code == 200
+    assert (network.stations.count(), theirs.memberships.count()) == (0, 1)
