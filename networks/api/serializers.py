@@ -64,7 +64,12 @@ class StationFeature(GeoFeatureModelSerializer):  # type: ignore[misc]
             *("id", "name", "network", "network_name", "simulated", "elevation_m", "time_zone"),
             *("land_cover", "climate", "series", "soil_layers"),
         ]
-        read_only_fields = ["name", "network", "position"]
+
+
+class StationChanges(serializers.ModelSerializer[Station]):
+    class Meta:
+        model = Station
+        fields = ["elevation_m", "time_zone", "land_cover", "climate"]
 
     def validate_time_zone(self, text: str) -> str:
         return text and zone_name(text)

@@ -133,9 +133,12 @@ class StationViewSet(_TargetActions, mixins.UpdateModelMixin, OwnedViewSet[Stati
     """Stations as GeoJSON."""
 
     queryset = Station.objects.with_details()
-    serializer_class = serializers.StationFeature
     filterset_class = StationFilter
     pagination_class = _FeaturePages
+
+    def get_serializer_class(self) -> type[BaseSerializer[Station]]:
+        changing = self.action in ("update", "partial_update")
+        return serializers.StationChanges if changing else serializers.StationFeature
 
     def _target(self) -> Target:
         station = self.get_object()

@@ -38,7 +38,7 @@ def test_nobody_can_claim_the_command_lines_project(owner):
 
 def test_an_unknown_project_is_named_beside_the_known_ones(project):
     assert find_project("PLATEAU") == project
-    with pytest.raises(UserError, match="no project Plato.*plateau"):
+    with pytest.raises(UserError, match=r"no project Plato.*plateau"):
         find_project("Plato")
 
 

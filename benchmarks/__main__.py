@@ -1,0 +1,37 @@
+import json
+import sys
+from importlib import import_module
+
+import click
+
+from benchmarks.installation import throwaway_installation
+from workspace.errors import UserError
+
+# Modules are loaded on demand, since most of them need Django to be set up first.
+_BENCHMARKS = {
+    "teff": ("teff", "run"),
+    "import-ismn": ("ismn_archive", "run_import"),
+    "read-series": ("ismn_archive", "run_read"),
+    "import-scale": ("import_scale", "run"),
+}
+
+
+@click.command()
+@click.argument("names", nargs=-1, type=click.Choice(list(_BENCHMARKS)))
+@click.option("--json", "as_json", is_flag=True, help="Print it on one line.")
+def main(names: tuple[str, ...], as_json: bool) -> None:
+    """Each ratio is the peer's time over ours, in the same run."""
+    results = {}
+    try:
+        with throwaway_installation():
+            for name in names or _BENCHMARKS:
+                click.echo(f"Running {name}...", err=True)
+                module, function = _BENCHMARKS[name]
+                figures = getattr(import_module(f"benchmarks.{module}"), function)()
+                results[name] = {key: round(value, 4) for key, value in figures.items()}
+    except UserError as error:
+        sys.exit(str(error))
+    click.echo(json.dumps(results, indent=None if as_json else 2))
+
+
+main(prog_name="./run bench")
