@@ -24,7 +24,7 @@ def _write_copies(path: Path) -> None:
         for copy in range(_TIMES):
             for name in source.namelist():
                 content = source.read(name).replace(b"Kemole_Gulch", b"Copy%d" % copy, 1)
-                copies.writestr(name.replace("KemoleGulch", f"Copy{copy}"), content)
+                copies.writestr(f"{copy}/{name}".replace("KemoleGulch", f"Copy{copy}"), content)
 
 
 def _write_one_long_series(path: Path, readings: int) -> None:

@@ -32,12 +32,17 @@ def _import() -> tuple[Project, int]:
 
 def _against_ismn(ours: Callable[[], int]) -> dict[str, float]:
     """`ours` returns how many readings it handled, which must be as many as ismn's."""
-    command = [Path(sys.prefix, "peers/bin/python"), "-P", Path(__file__).with_name("ismn_peer.py")]
+    command = [
+        f"{sys.prefix}/peers/bin/python",
+        "-P",
+        str(Path(__file__).with_name("ismn_peer.py")),
+    ]
     rounds, counts = [], []
     with subprocess.Popen(
         command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True
     ) as peer:
-        assert peer.stdin and peer.stdout
+        assert peer.stdin
+        assert peer.stdout
         for _ in range(_ROUNDS):
             print(kemole_gulch(), file=peer.stdin, flush=True)
             indexing, reading, readings = json.loads(peer.stdout.readline())

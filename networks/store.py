@@ -35,14 +35,17 @@ __all__ = [
 ]
 
 _TABLE = ReadingMonth._meta.db_table
-_INTEGER, _DOUBLE = (23, ">i4"), (701, ">f8")  # PostgreSQL's type id, and NumPy's type
+_Kind = tuple[int, np.dtype[Any]]  # PostgreSQL's id of a type, and how it sends each element
+_INTEGER: _Kind = 23, np.dtype([("size", ">i4"), ("value", ">i4")])
+_DOUBLE: _Kind = 701, np.dtype([("size", ">i4"), ("value", ">f8")])
 _ARRAY_HEADER = struct.Struct(">5i")
 _COLUMN_TYPES = {
     "series_id": "int8",
     "month": "date",
     # COPY takes bytes for any type, and these are already in the arrays' binary form.
-    "time_steps": "bytea",
     "measured": "bytea",
+    "run_lengths": "bytea",
+    "time_steps": "bytea",
     "flag_codes": "bytea",
     "imported_file_ids": "bytea",
     "ismn_flags": "text[]",
@@ -86,46 +89,47 @@ def _cursor() -> psycopg.Cursor[Any]:
     return psycopg.Cursor(connection.connection)
 
 
-def _packed(values: NDArray[Any], kind: tuple[int, str]) -> bytes:
-    elements = np.empty(len(values), [("size", ">i4"), ("value", kind[1])])
-    elements["size"], elements["value"] = np.dtype(kind[1]).itemsize, values
+def _packed(values: NDArray[Any] | list[int], kind: _Kind) -> bytes:
+    elements = np.empty(len(values), kind[1])
+    elements["size"], elements["value"] = kind[1].itemsize - 4, values
     return _ARRAY_HEADER.pack(1, 0, kind[0], len(values), 1) + elements.tobytes()
 
 
-def _unpacked(arrays: list[bytes], kind: tuple[int, str]) -> NDArray[Any]:
+def _unpacked(arrays: list[bytes], kind: _Kind) -> NDArray[Any]:
     elements = b"".join(memoryview(array)[_ARRAY_HEADER.size :] for array in arrays)
-    values = np.frombuffer(elements, [("size", ">i4"), ("value", kind[1])])["value"]
-    return values.astype(kind[1][1:])
+    values = np.frombuffer(elements, kind[1])["value"]
+    return values.astype(values.dtype.newbyteorder("="))
 
 
-def _fetch(
-    series: Series, condition: str, *parameters: object, with_files: bool = False
-) -> tuple[Readings, _FileIds]:
+def _fetch(series: Series, condition: str, *parameters: object) -> tuple[Readings, _FileIds]:
     with _cursor() as cursor:
         rows = cursor.execute(
-            f"""SELECT month, count, ismn_flags, provider_flags, array_send(time_steps),
-                    array_send(measured), array_send(flag_codes),
-                    {"array_send(imported_file_ids)" if with_files else "''::bytea"}
+            f"""SELECT month, count, cardinality(run_lengths), ismn_flags, provider_flags,
+                    array_send(measured), array_send(run_lengths), array_send(time_steps),
+                    array_send(flag_codes), array_send(imported_file_ids)
                 FROM {_TABLE} WHERE series_id = %s AND {condition} ORDER BY month""",
             [series.pk, *parameters],
             binary=True,
         ).fetchall()
     if not rows:
         return Readings.joined([]), np.empty(0, np.int32)
-    months, counts, ismn, provider, steps, values, codes, files = map(list, zip(*rows, strict=True))
-    elapsed = np.cumsum(_unpacked(steps, _INTEGER), dtype=np.int64)
+    months, counts, runs, ismn, provider, values, *by_run = map(list, zip(*rows, strict=True))
+    lengths, steps, codes, files = (_unpacked(arrays, _INTEGER) for arrays in by_run)
+
+    elapsed = np.cumsum(np.repeat(steps, lengths), dtype=np.int64)
     before = np.r_[0, elapsed[np.cumsum(counts)[:-1] - 1]]
     times = np.repeat(np.array(months, "datetime64[s]") - before, counts) + elapsed
+
     known: dict[tuple[str, str], int] = {}
     recoded = [
         known.setdefault(pair, len(known))
         for lists in zip(ismn, provider, strict=True)
         for pair in zip(*lists, strict=True)
     ]
-    offsets = np.repeat(np.cumsum([0, *map(len, ismn[:-1])]), counts)
-    flag_codes = np.array(recoded, np.int32)[offsets + _unpacked(codes, _INTEGER)]
+    offsets = np.repeat(np.cumsum([0, *map(len, ismn[:-1])]), runs)
+    flag_codes = np.repeat(np.array(recoded, np.int32)[offsets + codes], lengths)
     readings = Readings(times, _unpacked(values, _DOUBLE), flag_codes, [Flags(*k) for k in known])
-    return readings, _unpacked(files, _INTEGER)
+    return readings, np.repeat(files, lengths)
 
 
 def read(series: Series, period: Period = _ALWAYS) -> Readings:
@@ -167,46 +171,72 @@ def daily_means(series: Series) -> tuple[Times, NDArray[np.float64]]:
     return np.concatenate([np.empty(0, "datetime64[D]"), *days])[known], means[known]
 
 
-def _aware(time: np.datetime64) -> datetime:
-    return datetime.fromtimestamp(int(time.astype(np.int64)), UTC)
+def _month_bounds(times: Times) -> tuple[Times, NDArray[np.intp]]:
+    """The months that ascending times fall in, and where each begins. A last bound ends them."""
+    if not len(times):
+        return np.empty(0, "datetime64[M]"), np.zeros(1, np.intp)
+    months = np.arange(times[0].astype("datetime64[M]"), times[-1].astype("datetime64[M]") + 2)
+    bounds = np.searchsorted(times, months.astype("datetime64[s]"))
+    filled = np.diff(bounds) > 0
+    return months[:-1][filled], np.r_[bounds[:-1][filled], len(times)]
 
 
-def _row(series: Series, readings: Readings, files: _FileIds, good: NDArray[np.bool_]) -> list[Any]:
-    month = readings.times[0].astype("datetime64[M]")
-    seconds = (readings.times - month).astype(np.int64)
-    used = np.bincount(readings.flag_codes) > 0
-    flags = [readings.flags[code] for code in np.flatnonzero(used).tolist()]
-    days = seconds[good] // 86_400
-    with np.errstate(invalid="ignore"):
-        means = np.bincount(days, readings.values[good], 1) / np.bincount(days, None, 1)
-    return [
-        series.pk,
-        month.item(),
-        _packed(np.diff(seconds, prepend=0), _INTEGER),
-        _packed(readings.values, _DOUBLE),
-        _packed((np.cumsum(used) - 1)[readings.flag_codes], _INTEGER),
-        _packed(files, _INTEGER),
-        [each.ismn for each in flags],
-        [each.provider for each in flags],
-        len(readings),
-        len(days),
-        _aware(readings.times[0]),
-        _aware(readings.times[-1]),
-        _packed(means, _DOUBLE),
-    ]
+def _months_of(times: Times) -> list[date]:
+    return list(_month_bounds(np.sort(times, kind="stable"))[0].tolist())
 
 
-def _replace_months(
-    series: Series, months: list[date], readings: Readings, files: _FileIds
-) -> None:
-    ReadingMonth.objects.filter(series=series, month__in=months).delete()
+def _rows(series: Series, readings: Readings, files: _FileIds) -> Iterator[list[Any]]:
+    """The arithmetic is done for all months at once, and only the cutting for each."""
+    months, bounds = _month_bounds(readings.times)
+    seconds, firsts = readings.times.astype(np.int64), bounds[:-1]
+    origins = months.astype("datetime64[s]").astype(np.int64)
+    steps = np.diff(seconds, prepend=0)
+    steps[firsts] = seconds[firsts] - origins
+
+    is_new_run = np.zeros(len(steps), dtype=bool)
+    for column in (steps, readings.flag_codes, files):
+        is_new_run[1:] |= column[1:] != column[:-1]
+    is_new_run[firsts] = True
+    runs = np.flatnonzero(is_new_run)
+    run_bounds = np.searchsorted(runs, bounds).tolist()
+    run_codes = readings.flag_codes[runs].tolist()
+    lengths, steps, files = np.diff(runs, append=len(steps)), steps[runs], files[runs]
+
     good = readings.good
-    bounds = [*run_starts(readings.times.astype("datetime64[M]")).tolist(), len(readings)]
+    day_places = (seconds - np.repeat(origins, np.diff(bounds))) // 86_400
+    day_places = (day_places + np.repeat(31 * np.arange(len(months)), np.diff(bounds)))[good]
+    sums = np.bincount(day_places, readings.values[good], 31 * len(months)).reshape(-1, 31)
+    good_counts = np.bincount(day_places, None, 31 * len(months)).reshape(-1, 31)
+    with np.errstate(invalid="ignore"):
+        means = sums / good_counts
+
+    for index, (first, stop) in enumerate(pairwise(bounds.tolist())):
+        own = slice(run_bounds[index], run_bounds[index + 1])
+        used: dict[int, int] = {}
+        codes = [used.setdefault(code, len(used)) for code in run_codes[own]]
+        yield [
+            series.pk,
+            months[index].item(),
+            _packed(readings.values[first:stop], _DOUBLE),
+            *(_packed(each, _INTEGER) for each in (lengths[own], steps[own], codes, files[own])),
+            [readings.flags[code].ismn for code in used],
+            [readings.flags[code].provider for code in used],
+            stop - first,
+            int(good_counts[index].sum()),
+            datetime.fromtimestamp(seconds[first], UTC),
+            datetime.fromtimestamp(seconds[stop - 1], UTC),
+            _packed(means[index], _DOUBLE),
+        ]
+
+
+def _write(series: Series, readings: Readings, files: _FileIds, *, replacing: list[date]) -> None:
+    if replacing:
+        ReadingMonth.objects.filter(series=series, month__in=replacing).delete()
     statement = f"COPY {_TABLE} ({', '.join(_COLUMN_TYPES)}) FROM STDIN (FORMAT BINARY)"
     with connection.wrap_database_errors, _cursor() as cursor, cursor.copy(statement) as copy:
         copy.set_types(list(_COLUMN_TYPES.values()))
-        for first, stop in pairwise(bounds):
-            copy.write_row(_row(series, readings[first:stop], files[first:stop], good[first:stop]))
+        for row in _rows(series, readings, files):
+            copy.write_row(row)
     recount(series)
 
 
@@ -242,15 +272,11 @@ class Addition:
     stored_values: NDArray[np.float64]
 
 
-def _months_of(times: Times) -> list[date]:
-    return list(np.unique(times.astype("datetime64[M]")).tolist())
-
-
 @transaction.atomic(savepoint=False)
 def add(series: Series, offered: Readings, *, imported_file_id: int) -> Addition:
     """Stores the readings whose time is new. For any one time, the first value stands."""
     _lock(series)
-    stored, files = _fetch(series, "month = ANY(%s)", _months_of(offered.times), with_files=True)
+    stored, files = _fetch(series, "month = ANY(%s)", _months_of(offered.times))
     both = Readings.joined([stored, offered])
     order = np.argsort(both.times, kind="stable")
     starts = run_starts(both.times[order])
@@ -262,12 +288,14 @@ def add(series: Series, offered: Readings, *, imported_file_id: int) -> Addition
 
     new = kept[kept >= len(stored)]
     if new.size:
-        months = _months_of(both.times[new])
-        if len(stored):
-            in_month = both.times[kept].astype("datetime64[M]")
-            kept = kept[np.isin(in_month, np.array(months, "datetime64[M]"))]
+        changed = _months_of(both.times[new]) if len(stored) else []
+        if changed:
+            months, bounds = _month_bounds(both.times[kept])
+            kept = kept[
+                np.repeat(np.isin(months, np.array(changed, months.dtype)), np.diff(bounds))
+            ]
         files = np.r_[files, np.full(len(offered), imported_file_id, np.int32)]
-        _replace_months(series, months, both[kept], files[kept])
+        _write(series, both[kept], files[kept], replacing=changed)
     return Addition(
         added=new.size,
         repeated=int(np.sum(~differs)),
@@ -282,10 +310,10 @@ def remove(series: Series, *, imported_file_ids: Collection[int]) -> None:
     """Takes out the readings that came from these files."""
     _lock(series)
     for months in list(_groups_of_months(series, _ALWAYS)):
-        readings, files = _fetch(series, "month = ANY(%s)", months, with_files=True)
+        readings, files = _fetch(series, "month = ANY(%s)", months)
         stays = ~np.isin(files, list(imported_file_ids))
         if not stays.all():
-            _replace_months(series, months, readings[stays], files[stays])
+            _write(series, readings[stays], files[stays], replacing=months)
 
 
 def size_on_disk() -> int:

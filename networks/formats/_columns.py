@@ -7,6 +7,7 @@ import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from datetime import date
+from functools import lru_cache
 from typing import Self
 
 import numpy as np
@@ -47,6 +48,7 @@ def measurement(word: str) -> float:
     return math.nan if (found := number(word)) in _NO_VALUE_NUMBERS else found
 
 
+@lru_cache(maxsize=2**15)  # a station's files share their days
 def _day_seconds(word: str) -> int:
     try:
         if (match := _DATE.fullmatch(word)) and 1800 <= int(match[1]) <= 2200:

@@ -7,49 +7,18 @@ from functools import cache
 
 from django.db import transaction
 
-from networks import formats
-from networks.formats.records import Format
 from networks.importing._loader import Loader
+from networks.importing._opening import NotDataError, open_all
 from networks.importing._options import ImportOptions
 from networks.importing._summary import ImportSummary, summarise
 from networks.models import Import, ImportedFile
-from workspace import archives, text
-from workspace.archives import Member, Source
+from workspace import archives
+from workspace.archives import Source
 from workspace.errors import FileError
 from workspace.models import Project, SourceFile, User
 from workspace.progress import Progress, ignore_progress
 from workspace.source_files import keep_file
 from workspace.version import __version__
-
-_Status = ImportedFile.Status
-_DATA_ENDINGS = (".stm", "_static_variables.csv")
-
-
-class _NotData(Exception):
-    def __init__(self, status: ImportedFile.Status, reason: str) -> None:
-        super().__init__(reason)
-        self.status = status
-
-
-def format_of(member: Member) -> Format:
-    with archives.explaining_damage():
-        lines = text.first_lines(member.open())
-    if found := formats.recognise(lines):
-        return found
-    name = member.name.lower()
-    came_along = member.path_in_archive or member.source.found_in_folder
-    if came_along and name.endswith(".zip"):
-        raise FileError("it is a zip inside a zip. Unpack the outer one, and import the folder")
-    if came_along and not name.endswith(_DATA_ENDINGS):
-        raise _NotData(_Status.SKIPPED, "not a data file")
-    if not lines:
-        raise _NotData(_Status.EMPTY, "the file is empty")
-    start = "".join(letter if letter.isprintable() else " " for letter in lines[0][:60]).strip()
-    raise FileError(
-        "it starts like none of ISMN's layouts (header and values, CEOP, static variables): "
-        f"“{start}”",
-        line=1,
-    )
 
 
 def title_of(sources: Sequence[Source]) -> str:
@@ -60,7 +29,8 @@ def title_of(sources: Sequence[Source]) -> str:
 def _run(record: Import, sources: Sequence[Source], dry_run: bool, progress: Progress) -> None:
     total_bytes, done_bytes = max(archives.check_limits(sources), 1), 0
     record.save()
-    loader = Loader(record.project, ImportOptions(**record.options))
+    options = ImportOptions(**record.options)
+    loader = Loader(record.project, options)
 
     @cache
     def kept(source: Source) -> SourceFile:
@@ -68,37 +38,25 @@ def _run(record: Import, sources: Sequence[Source], dry_run: bool, progress: Pro
             project=record.project, path=source.path, name=source.name, dry_run=dry_run
         )
 
-    def handle(member: Member, *, companions: bool) -> bool:
-        """Returns False for a companion file that has to wait for its station."""
+    for opened in open_all(sources, options):
+        member = opened.member
+        progress(done_bytes / total_bytes, member.name)
+        done_bytes += member.size_bytes
         file = ImportedFile(
             part_of=record, name=member.name, path_in_archive=member.path_in_archive
         )
+        if opened.format:
+            file.format, file.source = opened.format.title, kept(member.source)
         try:
-            format = format_of(member)
-            if format.is_companion and not companions:
-                return False
-            file.format, file.source = format.title, kept(member.source)
             with transaction.atomic():
                 file.save()
-                loader.load(member, format, file)
-        except (FileError, _NotData) as error:
+                loader.load(opened, file)
+        except FileError as error:
             file.pk, file.warnings, file.message = None, [], str(error)
-            file.status = error.status if isinstance(error, _NotData) else _Status.FAILED
+            file.status = (
+                error.status if isinstance(error, NotDataError) else ImportedFile.Status.FAILED
+            )
             file.save()
-        return True
-
-    waiting: dict[Source, set[int]] = {}
-    for companions in (False, True):
-        for source in list(waiting) if companions else sources:
-            with archives.members(source) as members:
-                for index, member in enumerate(members):
-                    if companions and index not in waiting[source]:
-                        continue
-                    progress(done_bytes / total_bytes, member.name)
-                    if handle(member, companions=companions):
-                        done_bytes += member.size_bytes
-                    else:
-                        waiting.setdefault(source, set()).add(index)
 
 
 def import_files(

@@ -9,14 +9,14 @@ import numpy as np
 from django.db import connection
 
 from networks import store
-from networks.formats.records import Batch, Channel, Format, InputFile, Site, SiteFacts
+from networks.formats.records import Batch, Channel, Site, SiteFacts
+from networks.importing._opening import Opened
 from networks.importing._options import ImportOptions
 from networks.importing._series import series_for
 from networks.importing._stations import record_facts, station_at, station_labelled
 from networks.models import Conflict, ImportedFile, ImportedSeries, Series, Station
 from networks.names import name_key
 from networks.variables import SOIL_MOISTURE
-from workspace.archives import Member, explaining_damage
 from workspace.errors import FileError
 from workspace.models import Project
 from workspace.timezones import zone_name
@@ -69,21 +69,20 @@ class Loader:
         """For a companion file that is read again, without the files that told its station."""
         self._expected = station
 
-    def load(self, member: Member, format: Format, file: ImportedFile) -> None:
+    def load(self, opened: Opened, file: ImportedFile) -> None:
         """Must run in a transaction. Sets the file's status, message and warnings."""
         lock_project(self._project)
+        member = opened.member
         path = PurePosixPath(member.name)
         # Files of one download lie side by side, and their names end in the same period.
         archive = member.source.path if member.path_in_archive else None
         download = (archive, path.parent, *re.findall(r"\d{8}_\d{8}", path.name))
         one = _FileLoad(self, file, self._series_by_download[download])
-        with explaining_damage():
-            variable = self._options.variable or None
-            for record in format.read(InputFile(path.name, member.open, variable)):
-                if isinstance(record, SiteFacts):
-                    one.add_facts(self._station_of(record), record)
-                else:
-                    one.add_batch(record)
+        for record in opened.records():
+            if isinstance(record, SiteFacts):
+                one.add_facts(self._station_of(record), record)
+            else:
+                one.add_batch(record)
         # Every file of a station would repeat the warning about its position.
         file.warnings = [text for text in file.warnings if text not in self._said]
         self._said.update(file.warnings)

@@ -52,8 +52,9 @@ def station_at(project: Project, site: Site, *, time_zone: str, warnings: list[s
         return network.stations.create(
             name=site.station, position=point, elevation_m=site.elevation_m, time_zone=time_zone
         )
-    distance = _nearest_m(network.stations.filter(pk=station.pk), point) or 0
-    if distance > _SAME_PLACE_M:
+    moved = station.position.coords != point.coords
+    distance = _nearest_m(network.stations.filter(pk=station.pk), point) if moved else None
+    if distance and distance > _SAME_PLACE_M:
         warnings.append(
             f"The position {site.latitude}, {site.longitude} is {distance:,.0f} m from "
             f"{station}'s, which stays at {station.latitude}, {station.longitude}."

@@ -3,8 +3,8 @@ from django.db.models import Q
 from django.utils import timezone
 
 from networks import store
-from networks.importing._files import format_of
 from networks.importing._loader import Loader, lock_project
+from networks.importing._opening import open_member
 from networks.importing._options import ImportOptions
 from networks.models import (
     Import,
@@ -34,13 +34,14 @@ def _take_out(files: list[ImportedFile]) -> None:
 
 def _read_again(file: ImportedFile) -> None:
     assert file.source is not None
-    loader = Loader(file.part_of.project, ImportOptions(**file.part_of.options))
+    options = ImportOptions(**file.part_of.options)
+    loader = Loader(file.part_of.project, options)
     loader.expect_at(file.stations.all()[0])
     file.warnings = []
     with archives.members(archives.Source(file.source.path, file.source.name)) as members:
         member = next((m for m in members if m.path_in_archive == file.path_in_archive), members[0])
         try:
-            loader.load(member, format_of(member), file)
+            loader.load(open_member(member, options), file)
         except FileError as error:
             raise UserError(
                 f"Nothing was undone: {file.name}, which overlaps this import, "

@@ -275,15 +275,21 @@ class Migration(migrations.Migration):
                 ),
                 ("month", models.DateField()),
                 (
-                    "time_steps",
+                    "measured",
+                    django.contrib.postgres.fields.ArrayField(
+                        base_field=models.FloatField(), size=None
+                    ),
+                ),
+                (
+                    "run_lengths",
                     django.contrib.postgres.fields.ArrayField(
                         base_field=models.IntegerField(), size=None
                     ),
                 ),
                 (
-                    "measured",
+                    "time_steps",
                     django.contrib.postgres.fields.ArrayField(
-                        base_field=models.FloatField(), size=None
+                        base_field=models.IntegerField(), size=None
                     ),
                 ),
                 (

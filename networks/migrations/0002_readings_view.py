@@ -8,11 +8,7 @@ BEGIN
         SELECT FROM pg_settings
         WHERE name = 'default_toast_compression' AND 'lz4' = ANY (enumvals)
     ) THEN
-        ALTER TABLE networks_readingmonth
-            ALTER time_steps SET COMPRESSION lz4,
-            ALTER measured SET COMPRESSION lz4,
-            ALTER flag_codes SET COMPRESSION lz4,
-            ALTER imported_file_ids SET COMPRESSION lz4;
+        ALTER TABLE networks_readingmonth ALTER measured SET COMPRESSION lz4;
     END IF;
 END $$
 """
@@ -30,11 +26,12 @@ SELECT
     sensor.depth_to_m,
     sensor.name AS sensor,
     stored.month,
-    (stored.month + reading.seconds * interval '1 second') AT TIME ZONE 'UTC' AS time,
+    (stored.month + (run.seconds_before + reading.place * run.step) * interval '1 second')
+        AT TIME ZONE 'UTC' AS time,
     reading.value,
-    stored.ismn_flags[reading.flag_code + 1] AS ismn_flags,
-    stored.provider_flags[reading.flag_code + 1] AS provider_flags,
-    reading.imported_file_id
+    stored.ismn_flags[run.flag_code + 1] AS ismn_flags,
+    stored.provider_flags[run.flag_code + 1] AS provider_flags,
+    run.imported_file_id
 FROM networks_readingmonth AS stored
 JOIN networks_series AS series ON series.id = stored.series_id
 JOIN networks_sensor AS sensor ON sensor.id = series.sensor_id
@@ -42,10 +39,15 @@ JOIN networks_station AS station ON station.id = sensor.station_id
 JOIN networks_network AS network ON network.id = station.network_id
 JOIN workspace_project AS project ON project.id = network.project_id
 CROSS JOIN LATERAL (
-    SELECT sum(step) OVER (ORDER BY place) AS seconds, value, flag_code, imported_file_id
-    FROM unnest(stored.time_steps, stored.measured, stored.flag_codes, stored.imported_file_ids)
-        WITH ORDINALITY AS element (step, value, flag_code, imported_file_id, place)
-) AS reading
+    SELECT
+        run.*,
+        sum(length) OVER (ORDER BY place) - length AS readings_before,
+        sum(length * step) OVER (ORDER BY place) - length * step AS seconds_before
+    FROM unnest(stored.run_lengths, stored.time_steps, stored.flag_codes, stored.imported_file_ids)
+        WITH ORDINALITY AS run (length, step, flag_code, imported_file_id, place)
+) AS run
+CROSS JOIN LATERAL unnest(stored.measured[run.readings_before + 1 : run.readings_before + run.length])
+    WITH ORDINALITY AS reading (value, place)
 """
 
 

@@ -7,15 +7,17 @@ from networks.models.series import Series
 class ReadingMonth(models.Model):
     """The table behind `networks.store`, which alone uses it. Others use the `readings` view.
 
-    The first four arrays have one element for each reading, in the order of time.
+    `measured` has an element for each reading, in the order of time. The next four arrays have one
+    for each run of readings that share their step, flags and file, of which a month has few.
     """
 
     pk = models.CompositePrimaryKey("series", "month")
     series = models.ForeignKey(Series, models.PROTECT, related_name="+", db_index=False)
     month = models.DateField()
-    #: Seconds since the reading before, or since the month began. Equal steps compress to nothing.
-    time_steps = ArrayField(models.IntegerField())
     measured = ArrayField(models.FloatField())
+    run_lengths = ArrayField(models.IntegerField())
+    #: Seconds since the reading before, or since the month began.
+    time_steps = ArrayField(models.IntegerField())
     #: Positions, from 0, in the two lists of flags.
     flag_codes = ArrayField(models.IntegerField())
     imported_file_ids = ArrayField(models.IntegerField())

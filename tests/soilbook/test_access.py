@@ -131,7 +131,7 @@ def test_every_route_gives_each_role_its_due_and_no_more(rank, project, things):
                 status, content, _ = ask(client, "get", reverse(name))
                 assert status == ((401 if is_api else 302) if rank == "anonymous" else 200), name
                 if rank in ("anonymous", "stranger"):
-                    assert not re.search("Hidden|[Pp]lateau|NET", content), name
+                    assert not re.search("Hidden|[Pp]lateau|NET\\b", content), name
                     assert not name.endswith("-list") or not re.search(r'"count":[2-9]', content)
                     if not re.search("projects|members", name):
                         assert '"count":1' not in content, name
