@@ -1,7 +1,5 @@
 """Blank-separated text as columns. Each distinct word is converted once, for speed."""
 
-import csv
-import io
 import math
 import re
 from collections.abc import Callable, Sequence
@@ -11,14 +9,13 @@ from functools import lru_cache
 from typing import Self
 
 import numpy as np
-import pandas as pd
 from numpy.typing import NDArray
 
-from networks.readings import Times
+from networks.formats._words import split_words
+from networks.readings import Times, run_starts
 from workspace.errors import FileError
 from workspace.text import Block
 
-_WORD = re.compile(r"[^ \t]+")
 _NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d{1,2})?", re.ASCII)
 _DATE = re.compile(r"(\d{4})[/-](\d\d?)[/-](\d\d?)", re.ASCII)
 _CLOCK = re.compile(r"(\d\d?):([0-5]\d)(?::([0-5]\d))?", re.ASCII)
@@ -66,60 +63,35 @@ def _clock_seconds(word: str) -> int:
     raise ValueError(f"“{word[:40]}” is not a time like 13:30")
 
 
-def _wrong_width(found: int, names: Sequence[str], line: int) -> FileError:
-    return FileError(
-        f"expected {len(names)} fields ({', '.join(names)}) but found {found}", line=line
-    )
-
-
 @dataclass(frozen=True, eq=False)
 class Columns:
-    _codes: dict[str, NDArray[np.integer]]
-    _words: dict[str, list[str]]
+    _codes: dict[str, NDArray[np.int32]]
+    _words: list[str]
     lines: NDArray[np.int64]
 
     @classmethod
     def parse(cls, block: Block, names: Sequence[str], *, optional: int = 0) -> Self:
         """Blank lines are passed over. The last `optional` columns may be left out."""
-        # pandas takes the width from the first row, so it gets one of the right width.
-        padded = f"{' '.join('.' * len(names))}\n{block.text}"
-        try:
-            table = pd.read_csv(
-                io.BytesIO(padded.encode()),
-                sep=r"\s+",
-                names=names,
-                dtype="category",
-                na_filter=False,
-                skip_blank_lines=False,
-                quoting=csv.QUOTE_NONE,
-                low_memory=False,
-            ).iloc[1:]
-        except pd.errors.ParserError as error:
-            for line, text in enumerate(block.text.split("\n"), block.first_line):
-                if len(words := _WORD.findall(text)) > len(names):
-                    raise _wrong_width(len(words), names, line) from error
-            raise FileError(f"it is not a table of {len(names)} columns") from error
-        filled = (table[names[0]] != "").to_numpy()
-        lines = block.first_line + np.flatnonzero(filled)
-        table = table if filled.all() else table[filled]
-        if (short := (table[names[-1 - optional]] == "").to_numpy()).any():
-            found = int((table.iloc[short.argmax()] != "").sum())
-            raise _wrong_width(found, names, int(lines[short.argmax()]))
-        return cls(
-            {name: table[name].cat.codes.to_numpy() for name in names},
-            {name: table[name].cat.categories.tolist() for name in names},
-            lines,
-        )
+        words = split_words(block.text, len(names))
+        lines = block.first_line + words.lines.astype(np.int64)
+        wrong = (words.widths > len(names)) | (words.widths < len(names) - optional)
+        if wrong.any():
+            raise FileError(
+                f"expected {len(names)} fields ({', '.join(names)}) "
+                f"but found {words.widths[wrong.argmax()]}",
+                line=int(lines[wrong.argmax()]),
+            )
+        return cls(dict(zip(names, words.codes, strict=True)), words.distinct, lines)
 
     def __len__(self) -> int:
         return len(self.lines)
 
     def word(self, name: str, row: int) -> str:
-        return self._words[name][int(self._codes[name][row])]
+        return self._words[int(self._codes[name][row])]
 
     def converted(self, name: str, convert: Callable[[str], float]) -> NDArray[np.float64]:
         """`convert` raises ValueError with the cause, which gets the first line at fault."""
-        codes, words = self._codes[name], self._words[name]
+        codes, words = self._codes[name], self._words
         values, faults = np.zeros(len(words)), {}
         for code in np.flatnonzero(np.bincount(codes, minlength=len(words))).tolist():
             try:
@@ -137,8 +109,11 @@ class Columns:
 
     def kinds(self, *names: str) -> tuple[NDArray[np.int32], list[int]]:
         """A code for each distinct combination of these columns, and the first row of each."""
-        codes = np.zeros(len(self), np.int64)
-        for name in names:
-            codes = pd.factorize(codes * len(self._words[name]) + self._codes[name])[0]
-        first_rows = np.flatnonzero(np.diff(np.maximum.accumulate(codes), prepend=-1))
-        return codes.astype(np.int32), first_rows.tolist()
+        columns = [self._codes[name] for name in names]
+        # Rows mostly repeat the one before, so only the changes are compared.
+        changes = np.unique(np.concatenate([run_starts(column) for column in columns]))
+        known: dict[tuple[int, ...], int] = {}
+        combinations = zip(*(column[changes].tolist() for column in columns), strict=True)
+        codes = np.array([known.setdefault(each, len(known)) for each in combinations], np.int32)
+        first_rows = changes[np.unique(codes, return_index=True)[1]]
+        return np.repeat(codes, np.diff(changes, append=len(self))), first_rows.tolist()
