@@ -1,7 +1,4 @@
-"""The depth whose temperature equals T_eff, in a monotonic profile (Lv 2019, chapter 6).
-
-Lv, Zeng, Su and Wen (2019), doi:10.1109/TGRS.2018.2884027.
-"""
+"""The depth whose temperature equals T_eff, in a monotonic profile (Lv 2019, chapter 6)."""
 
 from dataclasses import dataclass
 

@@ -8,7 +8,7 @@ from typing import IO
 
 from workspace.errors import FileError
 
-_BLOCK_CHARACTERS = 12 * 2**20
+_BLOCK_CHARACTERS = 8 * 2**20
 _LONGEST_LINE = 2**16
 _HEAD_BYTES = 8192
 

@@ -178,6 +178,8 @@ def status() -> None:
     serving, external = supervisor.find_serving(home), not has_private_database()
     has_database = external or database.is_running(home)
     rows = [("database", "external" if external else "running" if has_database else "stopped")]
+    if has_database and not external:
+        rows.append(("sockets", str(home.sockets)))
     for name in ("broker", "web", "worker", "scheduler"):
         state = "external" if name == "broker" and not broker.is_private() else "stopped"
         if serving and name in serving.service_pids:

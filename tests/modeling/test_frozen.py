@@ -1,5 +1,4 @@
 import numpy as np
-import pandas as pd
 import pytest
 
 from modeling.depths import mean_optics
@@ -54,10 +53,10 @@ def test_ice_is_for_l_band_only(first_frost):
 
 def test_the_maqu_winter_profile_under_each_treatment(shared_data):
     path = shared_data / "ground/maqu_elbara/ELBARA-III dataset-2016-2017SMST_Z.csv"
-    table = pd.read_csv(path)
-    temperature = table.filter(like="ST").to_numpy() + 273.15
+    table = np.loadtxt(path, delimiter=",", skiprows=1, usecols=range(1, 13))
+    temperature = table[:, :6] + 273.15
     depths = [0.05, 0.1, 0.2, 0.4, 0.8, 1.6]
-    profile = Profile(depths, table.filter(like="SM"), temperature, soil=Soil(clay=0.0938))
+    profile = Profile(depths, table[:, 6:], temperature, soil=Soil(clay=0.0938))
 
     skipped = Optics(profile)
     assert (skipped.frozen_steps.sum(), skipped.usable.sum()) == (3600, 0)
