@@ -1,7 +1,7 @@
 """The profile as a continuum: Wilheit's integral, and depths by their optical depth.
 
 Attenuation is linear in depth between sensors, and constant above the top one and below the
-deepest. Temperature is linear in optical depth. Wilheit (1978), doi:10.1109/TGE.1978.294577.
+deepest. Temperature is linear in optical depth. After Wilheit (1978).
 """
 
 import math
