@@ -3,7 +3,9 @@
 import csv
 import math
 import re
+import unicodedata
 from collections.abc import Iterator
+from itertools import dropwhile
 
 from networks.formats._columns import measurement
 from networks.formats.records import Format, InputFile, SiteFacts, SoilRecord
@@ -28,11 +30,16 @@ def _fields(line: str, delimiter: str) -> list[str]:
     return [field.strip() for field in next(csv.reader([line], delimiter=delimiter))]
 
 
+def _is_header(line: str) -> bool:
+    return "quantity_name" in line.lower()
+
+
 def _rows(file: InputFile) -> Iterator[tuple[int, dict[str, str]]]:
-    content = next(text.blocks(file.open())).text
+    content = unicodedata.normalize("NFKC", next(text.blocks(file.open())).text)
     if len(content) > _LARGEST_CHARACTERS:
         raise FileError("it is far too long for a file of static variables")
     lines = [(n, line) for n, line in enumerate(content.split("\n"), 1) if line.strip(" \t;,")]
+    lines = list(dropwhile(lambda line: not _is_header(line[1]), lines))
     delimiter = max(";,\t", key=lines[0][1].count)
     names = [name.lower() for name in _fields(lines[0][1], delimiter)]
     if absent := [name for name in _NEEDED if name not in names]:
@@ -63,8 +70,10 @@ def _read(file: InputFile) -> Iterator[SiteFacts]:
         measured = source.lower().startswith("insitu")
         if quantity in _SOIL:
             top, bottom, value = (_known(row[name], line) for name in _NEEDED[1:4])
-            if top is None or bottom is None or value is None:
+            if value is None or row["depth_from[m]"].startswith("-99.9"):
                 continue
+            if top is None or bottom is None:
+                raise FileError(f"{quantity} is given without its depths", line=line)
             name, largest = _SOIL[quantity]
             if not 0 <= value <= largest:
                 raise FileError(f"{quantity} is {value:g}, outside 0 to {largest}", line=line)
@@ -90,7 +99,7 @@ def _read(file: InputFile) -> Iterator[SiteFacts]:
 
 STATIC_VARIABLES = Format(
     "ISMN static variables",
-    lambda lines: "quantity_name" in lines[0].lower(),
+    lambda lines: any(map(_is_header, lines[:5])),
     _read,
     is_companion=True,
 )

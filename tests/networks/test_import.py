@@ -311,3 +311,14 @@ def test_undo_keeps_the_soil_that_a_later_import_has_too(load, tmp_path):
     first, _ = load([path]), load([path])
     undo_import(Import.objects.get(pk=first.import_id))
     assert (SoilLayer.objects.get().clay_percent, Series.objects.get().count) == (12, 1)
+
+
+def test_static_variables_may_stand_below_a_title(load):
+    ((name, content),) = static((0, 0.3, 21, "HWSD")).items()
+    load(stm([0.2]) | {name: "sep=;\n" + content.replace("clay ", "clay\N{NO-BREAK SPACE}")})
+    assert SoilLayer.objects.get().clay_percent == 21
+
+
+def test_soil_without_a_depth_is_named_and_not_dropped(load):
+    summary = load(stm([0.2]) | static((0, "", 21, "HWSD")))
+    assert summary.files[-1].details == ["line 2: clay fraction is given without its depths"]
