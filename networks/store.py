@@ -71,8 +71,8 @@ class Period:
 
     def _months(self) -> tuple[date, date]:
         first = date.min if self.start is None else self.start.astype("datetime64[M]").item()
-        last = date.max if self.end is None else self.end.astype("datetime64[M]").item()
-        return first, last
+        last = np.datetime64(date.max) if self.end is None else self.end
+        return first, min(last, np.datetime64(date.max)).astype("datetime64[M]").item()
 
     def _cut(self, readings: Readings) -> Readings:
         first = 0 if self.start is None else np.searchsorted(readings.times, self.start)

@@ -73,8 +73,18 @@ def map_chart(sections: Sequence[Section]) -> Chart:
             if shown.any() and not assessed.all():
                 axes.scatter([], [], 50, "white", marker=marker, edgecolors="black", label=label)
         if len(sections) <= _MOST_LABELS:
-            for each, *place in zip(sections, x, y, strict=True):
-                axes.annotate(each.station.name, tuple(place), (8, 4), textcoords="offset points")
+            # Stations too close for a label each share one, with a line for each name.
+            labels: dict[tuple[float, float], list[str]] = {}
+            for each, east, north in zip(sections, x, y, strict=True):
+                near = (
+                    place
+                    for place in labels
+                    if abs(place[0] - east) < half_width / 8
+                    and abs(place[1] - north) < half_height / 12
+                )
+                labels.setdefault(next(near, (east, north)), []).append(each.station.name)
+            for place, names in labels.items():
+                axes.annotate("\n".join(names), place, (8, 4), textcoords="offset points")
         axes.set(
             xlim=(middle_x - half_width, middle_x + half_width),
             ylim=(max(middle_y - half_height, -90), min(middle_y + half_height, 90)),

@@ -127,3 +127,9 @@ def test_a_lists_queries_do_not_grow_with_its_length(web, load, route):
             assert web.get(route.format(Network.objects.get().pk)).status_code == 200
         counts.append(len([each for each in queries if "spatial_ref_sys" not in each["sql"]]))
     assert counts[1] == counts[2]
+
+
+def test_the_last_day_of_the_calendar_is_an_open_end(web, load):
+    load(stm([0.2]))
+    url = f"/api/v1/stations/{Station.objects.get().pk}/export/?end=9999-12-31"
+    assert web.get(url).getvalue().count(b"\n") == 2

@@ -56,6 +56,7 @@ class ProjectViewSet(mixins.CreateModelMixin, mixins.UpdateModelMixin, OwnedView
     queryset = Project.objects.all()
     serializer_class = ProjectSerializer
     lookup_field = "slug"
+    lookup_value_regex = r"[-\w]+"
     role_to_change = Role.OWNER
 
     @extend_schema(request=NewMemberSerializer, responses={201: MemberSerializer})
