@@ -13,6 +13,7 @@ _BENCHMARKS = {
     "import-ismn": ("ismn_archive", "run_import"),
     "read-series": ("ismn_archive", "run_read"),
     "import-scale": ("import_scale", "run"),
+    "import-toa5": ("toa5", "run"),
 }
 
 

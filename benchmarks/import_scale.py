@@ -7,6 +7,7 @@ import sys
 import tempfile
 import zipfile
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -40,22 +41,25 @@ def _write_one_long_series(path: Path, readings: int) -> None:
             )
 
 
-def _measure(path: Path) -> tuple[float, float, int]:
+def measure(path: Path, options: dict[str, str] | None = None) -> tuple[float, float, int]:
     done = subprocess.run(
-        [sys.executable, "-m", __name__, path], stdout=subprocess.PIPE, check=True, text=True
+        [sys.executable, "-m", __name__, path, json.dumps(options or {})],
+        stdout=subprocess.PIPE,
+        check=True,
+        text=True,
     )
     duration, megabytes, readings = json.loads(done.stdout)
     return duration, megabytes, readings
 
 
 def run() -> dict[str, float]:
-    once, _, readings = _measure(kemole_gulch())
+    once, _, readings = measure(kemole_gulch())
     with tempfile.TemporaryDirectory() as folder:
         _write_copies(stations := Path(folder, "copies.zip"))
         long = Path(folder, "SIMULATED_LONG_A_sm_0.050000_0.050000.stm")
         _write_one_long_series(long, _TIMES * readings)
-        tenfold, megabytes, stored = _measure(stations)
-        long_time, long_megabytes, long_stored = _measure(long)
+        tenfold, megabytes, stored = measure(stations)
+        long_time, long_megabytes, long_stored = measure(long)
     return {
         # The peer here is a straight line: 1 is linear growth, and more is better than that.
         "ratio": (once / readings) / (tenfold / stored),
@@ -67,17 +71,21 @@ def run() -> dict[str, float]:
     }
 
 
-def _import_once(path: Path) -> None:
+def _import_once(path: Path, options: dict[str, Any]) -> None:
     from soilbook.runtime.startup import open_installation
 
     open_installation()
-    from networks.importing import import_files
+    from networks.importing import ImportOptions, import_files
     from workspace.archives import gather
     from workspace.projects import find_project
 
     project, added = find_project(path.name, create=True), []
     duration = seconds(
-        lambda: added.append(import_files(project=project, sources=gather([path])).added)
+        lambda: added.append(
+            import_files(
+                project=project, sources=gather([path]), options=ImportOptions(**options)
+            ).added
+        )
     )
     # Not getrusage, whose peak a process inherits from its parent.
     peak_kb = re.findall(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())[0]
@@ -85,4 +93,4 @@ def _import_once(path: Path) -> None:
 
 
 if __name__ == "__main__":
-    _import_once(Path(sys.argv[1]))
+    _import_once(Path(sys.argv[1]), json.loads(sys.argv[2]))

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 MEANINGS = {
     "G": "good",
-    "U": "not checked, in old downloads; counted as good",
+    "U": "not checked; counted as good",
     "M": "marked as missing",
     "C01": "below the plausible range",
     "C02": "above the plausible range",
@@ -19,7 +19,11 @@ MEANINGS = {
     "D08": "a sudden rise",
     "D09": "stuck at a low value",
     "D10": "stuck at saturation",
+    "P01": "not measured: its provider filled a gap",
+    "P02": "erroneous, says its provider",
 }
+#: Readers put these words before a provider's flag whose meaning they know.
+_PROVIDER_OBJECTIONS = {"filled": "P01", "error": "P02"}
 _GOOD = {"G", "U"}
 _FROST = {"D01", "D02", "D03"}
 
@@ -31,8 +35,13 @@ class Flags(NamedTuple):
     provider: str
 
     @property
+    def codes(self) -> list[str]:
+        objection = _PROVIDER_OBJECTIONS.get(self.provider.partition(":")[0])
+        return list(filter(None, [*self.ismn.split(","), objection])) or ["U"]
+
+    @property
     def objections(self) -> list[str]:
-        return [code for code in self.ismn.split(",") if code and code not in _GOOD]
+        return [code for code in self.codes if code not in _GOOD]
 
     @property
     def is_good(self) -> bool:

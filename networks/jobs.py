@@ -2,18 +2,24 @@
 
 from collections.abc import Sequence
 from dataclasses import asdict
-from pathlib import Path
 from typing import Any
 
-from django.core.files.uploadedfile import TemporaryUploadedFile, UploadedFile
+from django.core.files.uploadedfile import UploadedFile
 from django.urls import reverse
 
 from networks.analysis.options import TeffOptions
-from networks.importing import ImportOptions, import_files, undo_import
-from networks.importing._files import title_of
-from networks.models import Import, Network
+from networks.importing import (
+    ImportOptions,
+    ImportSummary,
+    import_files,
+    reread_loggers,
+    undo_import,
+)
+from networks.models import Import, Logger, Network
+from networks.previews import kept_sources, queue_storing, start_preview
 from networks.report import write_report
-from workspace.archives import Source, check_limits
+from workspace.archives import check_limits, uploaded
+from workspace.errors import UserError
 from workspace.jobs import Outcome, queue_job
 from workspace.models import Job, Project, User
 from workspace.progress import Progress
@@ -30,45 +36,59 @@ def queue_import(
     options: ImportOptions,
     dry_run: bool = False,
 ) -> Job:
-    """Raises LimitError, and keeps nothing, if the uploads unpack to too much."""
-    sources = []
-    for upload in uploads:
-        assert isinstance(upload, TemporaryUploadedFile)
-        sources.append(Source(Path(upload.temporary_file_path()), upload.name or "upload"))
-    check_limits(sources)
+    """A dry run makes a preview. Raises LimitError, and keeps nothing, past the limits."""
+    check_limits(sources := uploaded(uploads))
     kept = [keep_file(project=project, path=each.path, name=each.name) for each in sources]
-    return queue_job(
-        project=project,
-        user=user,
-        kind="import",
-        title=f"{'Try out' if dry_run else 'Import'} {title_of(sources)}",
-        arguments={
-            "source_files": [each.pk for each in kept],
-            "options": asdict(options),
-            "dry_run": dry_run,
-        },
+    if dry_run:
+        return start_preview(project, kept, options, user=user)
+    return queue_storing(project, user, [each.pk for each in kept], asdict(options), {})
+
+
+def _import(
+    job: Job, ids: Sequence[int], options: Any, file_options: Any, progress: Progress
+) -> ImportSummary:
+    return import_files(
+        project=job.project,
+        sources=kept_sources(job.project, ids),
+        options=ImportOptions(**options),
+        file_options={key: ImportOptions(**each) for key, each in file_options.items()},
+        user=job.created_by,
+        dry_run=job.kind == "preview",
+        progress=progress,
     )
+
+
+def run_preview(job: Job, progress: Progress) -> Outcome:
+    if (preview := job.project.previews.filter(pk=job.arguments["preview"]).first()) is None:
+        raise UserError("The preview has been discarded.")
+    summary = _import(job, preview.source_ids, preview.options, preview.file_options, progress)
+    result = {
+        "headline": summary.headline,
+        "found_data": summary.found_data,
+        "warnings": summary.warnings,
+        "files": [asdict(file) for file in summary.files],
+    }
+    # A later trial, with other options, may have been queued meanwhile.
+    job.project.previews.filter(pk=preview.pk, job=job).update(result=result)
+    message = f"Nothing is stored. The import would give: {summary.headline}"
+    return Outcome(message, {"preview": preview.pk}, preview.get_absolute_url())
 
 
 def run_import(job: Job, progress: Progress) -> Outcome:
-    files = (job.project.source_files.get(pk=pk) for pk in job.arguments["source_files"])
-    summary = import_files(
-        project=job.project,
-        sources=[Source(file.path, file.name) for file in files],
-        options=ImportOptions(**job.arguments["options"]),
-        user=job.created_by,
-        dry_run=job.arguments["dry_run"],
-        progress=progress,
-    )
-    if job.arguments["dry_run"]:
-        lines = [f"Nothing is stored. The import would give: {summary.headline}", *summary.warnings]
-        for file in summary.files:
-            lines += (
-                f"{file.status}: {file.name}: {text}" for text in file.details + file.warnings
-            )
-        return Outcome("\n".join(lines), {}, "", summary.found_data)
+    asked = job.arguments
+    summary = _import(job, asked["source_files"], asked["options"], asked["file_options"], progress)
     page = reverse("import", args=[summary.import_id])
     return Outcome(summary.headline, {"import": summary.import_id}, page, summary.found_data)
+
+
+def run_reread(job: Job, progress: Progress) -> Outcome:
+    loggers = Logger.objects.filter(
+        pk__in=job.arguments["loggers"], station__network__project=job.project
+    )
+    set_aside = reread_loggers(list(loggers), progress=progress)
+    message = "\n".join(["The readings now follow the notebook.", *set_aside])
+    station = job.arguments["station"]
+    return Outcome(message, {"station": station}, reverse("station", args=[station]))
 
 
 def queue_undo(record: Import, *, user: User) -> Job:

@@ -1,11 +1,11 @@
 """Series thinned for a zoomable plot. Thinning keeps every extreme, so no spike is hidden."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import NDArray
 
-from networks import store
+from networks import calibration, store
 from networks.analysis.options import TeffOptions
 from networks.analysis.teff import target_teff
 from networks.models import Series, Station
@@ -13,7 +13,7 @@ from networks.readings import Times, run_starts, stamps
 from networks.targets import Target, series_of
 from networks.variables import PRECIPITATION, SOIL_MOISTURE, VARIABLES
 
-__all__ = ["Plot", "Trace", "overview_plot", "station_plot", "teff_plot"]
+__all__ = ["Mark", "Plot", "Trace", "overview_plot", "station_plot", "teff_plot"]
 
 _BINS = 700
 _Values = NDArray[np.float64]
@@ -32,10 +32,33 @@ class Trace:
 
 
 @dataclass(frozen=True)
+class Mark:
+    time: str
+    lines: list[str]
+    page: str
+
+
+@dataclass(frozen=True)
 class Plot:
     axis_title: str
     traces: list[Trace]
     is_thinned: bool
+    visits: list[Mark] = field(default_factory=list)
+
+
+def _visits(station: Station) -> list[Mark]:
+    marks: list[Mark] = []
+    for visit in station.visits.prefetch_related(
+        "events__port", "events__sensor", "events__logger"
+    ):
+        lines = {visit.time: [f"Visit by {visit.people}" if visit.people else "Visit"]}
+        for event in visit.events.all():
+            lines.setdefault(event.when, []).append(str(event))
+        marks += (
+            Mark(f"{time:%Y-%m-%dT%H:%M:%SZ}", own, visit.get_absolute_url())
+            for time, own in lines.items()
+        )
+    return marks
 
 
 def extremes(times: Times, values: _Values, bin_seconds: int) -> NDArray[np.intp]:
@@ -79,10 +102,10 @@ def station_plot(station: Station, variable: str, period: store.Period) -> Plot:
     traces, thinned = [], False
     everything = list(series_of(station).filter(variable=variable))
     for series in everything:
-        name = series.sensor.depth_label
-        if any(_are_replicates(series, other) for other in everything):
+        name = series.depth_label or series.sensor.name
+        if series.depth_label and any(_are_replicates(series, other) for other in everything):
             name = f"{name}, {series.sensor.name}"
-        readings = store.read(series, period)
+        readings = calibration.read(series, period)
         good, flagged = readings[readings.good], readings[~readings.good]
         kind = "bars" if variable == PRECIPITATION else "line"
         traces.append(_line(name, good.times, good.values, kind))
@@ -93,7 +116,12 @@ def station_plot(station: Station, variable: str, period: store.Period) -> Plot:
                 Trace(name, "flagged", stamps(shown.times), shown.values.tolist(), labels)
             )
         thinned |= max(len(good), len(flagged)) > 2 * _BINS
-    return Plot(f"{VARIABLES[variable].label} ({VARIABLES[variable].symbol})", traces, thinned)
+    return Plot(
+        f"{VARIABLES[variable].label} ({VARIABLES[variable].symbol})",
+        traces,
+        thinned,
+        _visits(station),
+    )
 
 
 def teff_plot(station: Station, period: store.Period) -> Plot:
@@ -104,7 +132,7 @@ def teff_plot(station: Station, period: store.Period) -> Plot:
     )
     teff = target_teff(Target(station.network, station), TeffOptions(start=start, end=end))
     trace = _line("T_eff", teff.times, teff.teff_k)
-    return Plot("Effective temperature (K)", [trace], len(teff.times) > 2 * _BINS)
+    return Plot("Effective temperature (K)", [trace], len(teff.times) > 2 * _BINS, _visits(station))
 
 
 def overview_plot(stations: list[Station]) -> Plot:
@@ -113,7 +141,7 @@ def overview_plot(stations: list[Station]) -> Plot:
     for station in stations:
         moisture = series_of(station).filter(variable=SOIL_MOISTURE)
         if top := min(moisture, key=lambda s: (s.sensor.middle_m, -s.good_count), default=None):
-            days, means = store.daily_means(top)
+            days, means = calibration.daily_means(top)
             name = f"{station.name}, {top.sensor.depth_label}"
             traces.append(_line(name, days.astype("datetime64[s]"), means))
     return Plot("Daily mean soil moisture (m³/m³)", traces, is_thinned=False)

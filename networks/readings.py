@@ -1,5 +1,7 @@
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from datetime import datetime
 from typing import Any, Self
 
 import numpy as np
@@ -57,6 +59,10 @@ class Readings:
 def stamps(times: Times) -> list[str]:
     """Times as files and the API give them: 2016-01-01T00:30:00Z."""
     return list(np.datetime_as_string(times, unit="s", timezone="UTC").tolist())
+
+
+def instant(time: datetime) -> np.datetime64:
+    return np.datetime64(math.floor(time.timestamp()), "s")
 
 
 def run_starts(labels: NDArray[Any]) -> NDArray[np.intp]:

@@ -31,6 +31,7 @@ __all__ = [
     "read_in_parts",
     "recount",
     "remove",
+    "replace",
     "size_on_disk",
 ]
 
@@ -58,6 +59,7 @@ _COLUMN_TYPES = {
 }
 _READINGS_PER_PART = 100_000
 _SAME_VALUE = 1e-9
+_FEWEST_TO_TELL_ROUNDING = 10
 
 _FileIds = NDArray[np.int32]
 
@@ -272,6 +274,25 @@ class Addition:
     stored_values: NDArray[np.float64]
 
 
+def _decimals(values: NDArray[np.float64]) -> int:
+    fitting = (
+        n for n in range(7) if np.allclose(values, values.round(n), rtol=0, atol=_SAME_VALUE)
+    )
+    return next(fitting, 7)
+
+
+def _differ(first: NDArray[np.float64], second: NDArray[np.float64]) -> NDArray[np.bool_]:
+    """A logger's workbook has more decimals than its text file, and is no conflict with it."""
+    distance, tolerance = np.abs(first - second), _SAME_VALUE
+    if np.sum(distance > tolerance) >= _FEWEST_TO_TELL_ROUNDING:
+        coarse, fine = sorted(map(_decimals, (first, second)))
+        half_a_digit = 0.5001 * 10.0**-coarse
+        varies = min(len(np.unique(first)), len(np.unique(second))) > 1
+        if coarse < fine and varies and np.mean(distance <= half_a_digit) > 0.9:
+            tolerance = half_a_digit
+    return np.asarray(distance > tolerance)
+
+
 @transaction.atomic(savepoint=False)
 def add(series: Series, offered: Readings, *, imported_file_id: int) -> Addition:
     """Stores the readings whose time is new. For any one time, the first value stands."""
@@ -283,7 +304,7 @@ def add(series: Series, offered: Readings, *, imported_file_id: int) -> Addition
     kept = order[starts]
     later = np.delete(order, starts)
     earlier = np.delete(np.repeat(kept, np.diff(starts, append=len(order))), starts)
-    differs = ~np.isclose(both.values[later], both.values[earlier], rtol=0, atol=_SAME_VALUE)
+    differs = _differ(both.values[later], both.values[earlier])
     good = both.good
 
     new = kept[kept >= len(stored)]
@@ -314,6 +335,21 @@ def remove(series: Series, *, imported_file_ids: Collection[int]) -> None:
         stays = ~np.isin(files, list(imported_file_ids))
         if not stays.all():
             _write(series, readings[stays], files[stays], replacing=months)
+
+
+@transaction.atomic(savepoint=False)
+def replace(
+    series: Series, times: Times, values: NDArray[np.float64], imported_file_ids: _FileIds
+) -> tuple[NDArray[np.float64], _FileIds]:
+    """Puts other values in force at stored times. Returns the values and files that were."""
+    _lock(series)
+    months = _months_of(times)
+    readings, files = _fetch(series, "month = ANY(%s)", months)
+    places = np.searchsorted(readings.times, times)
+    before = readings.values[places], files[places]
+    readings.values[places], files[places] = values, imported_file_ids
+    _write(series, readings, files, replacing=months)
+    return before
 
 
 def size_on_disk() -> int:

@@ -56,6 +56,7 @@ INSTALLED_APPS = [
     "js_lib_leaflet",
     "rest_framework",
     "rest_framework_gis",
+    "simple_history",
 ]
 
 MIDDLEWARE = [
@@ -194,10 +195,13 @@ SOILBOOK_MAX_FILES = int(os.environ.get("SOILBOOK_MAX_FILES", 100_000))
 # What each kind of job runs. Named here, since workspace imports none of the apps above it.
 SOILBOOK_JOB_KINDS = {
     "import": "networks.jobs.run_import",
+    "preview": "networks.jobs.run_preview",
+    "reread": "networks.jobs.run_reread",
     "report": "networks.jobs.run_report",
     "undo": "networks.jobs.run_undo",
 }
 
 FILE_UPLOAD_HANDLERS = ["django.core.files.uploadhandler.TemporaryFileUploadHandler"]
 FILE_UPLOAD_TEMP_DIR = _home.scratch if _home.scratch.is_dir() else None
+DATA_UPLOAD_MAX_NUMBER_FIELDS = 20_000  # three for each column of a table
 DATA_UPLOAD_MAX_NUMBER_FILES = 500  # each is held open until the request ends

@@ -3,8 +3,10 @@ from django.urls import include, path
 from drf_spectacular.views import SpectacularAPIView, SpectacularSwaggerView
 from rest_framework.routers import DefaultRouter
 
+from networks.api import notebook
 from networks.api import views as networks
-from networks.api.imports import ConflictViewSet, ImportViewSet, UploadViewSet
+from networks.api.imports import ConflictViewSet, ImportViewSet, PreviewViewSet, UploadViewSet
+from networks.api.posting import PostingViewSet
 from workspace.api import views as workspace
 
 _router = DefaultRouter()
@@ -20,9 +22,25 @@ _router.register("series", networks.SeriesViewSet, "series")
 _router.register("reports", networks.ReportViewSet, "reports")
 _router.register("imports", ImportViewSet, "imports")
 _router.register("conflicts", ConflictViewSet, "conflicts")
+_router.register("previews", PreviewViewSet, "previews")
+_router.register("loggers", notebook.LoggerViewSet, "loggers")
+_router.register("sensors", notebook.SensorViewSet, "sensors")
+_router.register("visits", notebook.VisitViewSet, "visits")
+_router.register("events", notebook.EventViewSet, "events")
+_router.register("photos", notebook.PhotoViewSet, "photos")
+_router.register("samples", notebook.SampleViewSet, "samples")
+_router.register("calibrations", notebook.CalibrationViewSet, "calibrations")
 
 _api = [
     path("projects/<slug:slug>/imports/", UploadViewSet.as_view({"post": "upload"}), name="upload"),
+    path(
+        "projects/<slug:slug>/networks/",
+        networks.NewNetworkViewSet.as_view({"post": "add"}),
+        name="add-network",
+    ),
+    path(
+        "stations/<int:pk>/readings/", PostingViewSet.as_view({"post": "add"}), name="post-readings"
+    ),
     path("planner/", networks.PlannerView.as_view(), name="planner"),
     path("schema/", SpectacularAPIView.as_view(), name="schema"),
     path("docs/", SpectacularSwaggerView.as_view(url_name="api:schema"), name="docs"),

@@ -13,9 +13,10 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path, PurePosixPath
-from typing import IO
+from typing import IO, Any
 
 from django.conf import settings
+from django.core.files.uploadedfile import TemporaryUploadedFile, UploadedFile
 from django.template.defaultfilters import filesizeformat
 
 from workspace.errors import FileError, LimitError, UserError
@@ -44,6 +45,11 @@ class Member:
     @property
     def name(self) -> str:
         return self.path_in_archive or self.source.name
+
+    @property
+    def key(self) -> str:
+        """Tells it from the other members of one upload, whose kept copies have distinct names."""
+        return f"{self.source.path.name}/{self.source.name}/{self.path_in_archive}"
 
 
 def _printable(name: str) -> str:
@@ -89,6 +95,14 @@ def gather(paths: Iterable[Path]) -> list[Source]:
     return sources
 
 
+def uploaded(uploads: Iterable["UploadedFile[Any]"]) -> list[Source]:
+    sources = []
+    for upload in uploads:
+        assert isinstance(upload, TemporaryUploadedFile)
+        sources.append(Source(Path(upload.temporary_file_path()), upload.name or "upload"))
+    return sources
+
+
 def _refuse(cause: str) -> IO[bytes]:
     raise FileError(cause)
 
@@ -131,7 +145,8 @@ def members(source: Source) -> Iterator[list[Member]]:
         return
     with archive:
         names = archive.namelist()
-        if "[Content_Types].xml" in names:  # a workbook is a zip too, but one document
+        # A workbook is a zip too, but one document.
+        if "[Content_Types].xml" in names or {"mimetype", "content.xml"} <= set(names):
             yield [whole]
             return
         found = (_zip_member(source, archive, entry) for entry in archive.infolist())

@@ -7,11 +7,13 @@ from django.utils.http import content_disposition_header
 from workspace.models import SourceFile
 
 
-def text_download(parts: Iterable[str], *, name: str, media_type: str) -> StreamingHttpResponse:
+def streamed_download(
+    parts: Iterable[str] | Iterable[bytes], *, name: str, media_type: str
+) -> StreamingHttpResponse:
     disposition = content_disposition_header(as_attachment=True, filename=name.replace("/", "-"))
     return StreamingHttpResponse(
         parts,
-        content_type=f"{media_type}; charset=utf-8",
+        content_type=media_type + "; charset=utf-8" * media_type.startswith("text/"),
         headers={"Content-Disposition": str(disposition)},
     )
 

@@ -12,3 +12,11 @@ class FileError(UserError):
 
 class LimitError(UserError):
     """An input larger than this installation accepts."""
+
+
+class StaleEditError(UserError):
+    """An edit of a record that somebody else has changed meanwhile."""
+
+    def __init__(self, message: str, version: int) -> None:
+        super().__init__(message)
+        self.version = version

@@ -2,7 +2,9 @@
 
 import codecs
 import io
+import re
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import IO
 
@@ -11,6 +13,7 @@ from workspace.errors import FileError
 _BLOCK_CHARACTERS = 8 * 2**20
 _LONGEST_LINE = 2**16
 _HEAD_BYTES = 8192
+_OTHER_SCRIPTS = ["gb18030", "cp932", "cp949", "cp1251"]
 
 
 def _read_as_windows_text(error: UnicodeError) -> tuple[str, int]:
@@ -27,19 +30,42 @@ class Block:
 
     first_line: int
     text: str
+    #: Whether the file stops without ending this block's last line.
+    is_cut: bool = False
 
 
-def _decoded(stream: IO[bytes]) -> io.TextIOWrapper:
-    start = stream.read(4)
-    stream.seek(0)
-    encoding = "utf-8-sig"
+def _marked_encoding(start: bytes) -> str:
+    if start[:4] in (codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE):
+        return "utf-32"
     if start[:2] in (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE):
-        encoding = "utf-16"
-    elif start[1::2] == b"\0\0":
-        encoding = "utf-16-le"
-    elif start[::2] == b"\0\0":
-        encoding = "utf-16-be"
-    return io.TextIOWrapper(stream, encoding=encoding, errors="windows-text")
+        return "utf-16"
+    if start[1:4:2] == b"\0\0":
+        return "utf-16-le"
+    return "utf-16-be" if start[:4:2] == b"\0\0" else ""
+
+
+def guess_code_page(start: bytes) -> str:
+    """For text that is not Unicode; otherwise empty."""
+    if _marked_encoding(start):
+        return ""
+    lines = start.rpartition(b"\n")[0] or start
+    with suppress(UnicodeDecodeError):
+        lines.decode()
+        return ""
+    # Western text has a lone ° or ä here and there, on which detectors guess wildly.
+    runs = re.findall(rb"[\x80-\xff]+", lines)
+    if sum(len(run) > 1 for run in runs) <= len(runs) / 2:
+        return "cp1252"
+    from charset_normalizer import from_bytes
+
+    best = from_bytes(lines, cp_isolation=_OTHER_SCRIPTS).best()
+    return best.encoding if best else "cp1252"
+
+
+def _decoded(stream: IO[bytes], encoding: str = "") -> io.TextIOWrapper:
+    marked = _marked_encoding(stream.read(4))
+    stream.seek(0)
+    return io.TextIOWrapper(stream, marked or encoding or "utf-8-sig", errors="windows-text")
 
 
 def first_lines(stream: IO[bytes]) -> list[str]:
@@ -48,11 +74,11 @@ def first_lines(stream: IO[bytes]) -> list[str]:
         return [line for line in text.read(_HEAD_BYTES).split("\n") if line.strip()]
 
 
-def blocks(stream: IO[bytes]) -> Iterator[Block]:
+def blocks(stream: IO[bytes], *, encoding: str = "", characters: int = 0) -> Iterator[Block]:
     """The file in pieces, so that its size does not matter. Closes the stream."""
     line = 1
-    with _decoded(stream) as text:
-        while piece := text.read(_BLOCK_CHARACTERS):
+    with _decoded(stream, encoding) as text:
+        while piece := text.read(characters or _BLOCK_CHARACTERS):
             rest = text.readline(_LONGEST_LINE)
             piece += rest
             if len(rest) == _LONGEST_LINE:
@@ -63,5 +89,6 @@ def blocks(stream: IO[bytes]) -> Iterator[Block]:
                     line=line + piece.count("\n", 0, nul),
                 )
             piece = piece.removesuffix("\x1a")  # how DOS programs end a file
-            yield Block(line, piece if piece.endswith("\n") else f"{piece}\n")
+            is_cut = not piece.endswith("\n")
+            yield Block(line, piece + "\n" * is_cut, is_cut)
             line += piece.count("\n")

@@ -79,7 +79,7 @@ def _coverage(level: Level, first: int, last: int) -> Coverage:
     good = frost = 0
     for part in level.readings:
         for kind, count in part.flag_counts().items():
-            flags.update(dict.fromkeys(kind.ismn.split(","), count))
+            flags.update(dict.fromkeys(kind.codes, count))
             good += count * kind.is_good
             frost += count * (kind.is_good_but_for_frost and not kind.is_good)
     return Coverage(

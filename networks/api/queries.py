@@ -1,12 +1,11 @@
 """What requests may ask for. The services check the values, and supply the defaults."""
 
-from datetime import UTC, datetime
 from typing import Any
 
-import numpy as np
 from rest_framework import serializers
 
 from networks.analysis.options import CHOICES
+from networks.readings import instant
 from networks.store import Period
 from networks.variables import VARIABLES
 
@@ -53,6 +52,8 @@ class TeffQuery(_Days):
 class ExportQuery(_Days):
     variable = serializers.ChoiceField(list(VARIABLES), required=False)
     flags = _choice("flags")
+    format = serializers.ChoiceField(["csv", "xlsx"], default="csv")
+    raw = serializers.BooleanField(default=False, help_text="As imported, without calibrations.")
 
 
 class Span(_Query):
@@ -61,14 +62,12 @@ class Span(_Query):
 
 
 def period_of(asked: dict[str, Any]) -> Period:
-    def instant(time: datetime | None) -> np.datetime64 | None:
-        return np.datetime64(time.astimezone(UTC).replace(tzinfo=None), "s") if time else None
-
-    return Period(instant(asked.get("start")), instant(asked.get("end")))
+    return Period(*(instant(asked[end]) if end in asked else None for end in ("start", "end")))
 
 
 class ReadingsQuery(Span):
     page_size = serializers.IntegerField(default=1000, min_value=1, max_value=100_000)
+    raw = serializers.BooleanField(default=False, help_text="As imported, without calibrations.")
 
 
 class PlotQuery(Span):

@@ -1,21 +1,23 @@
+import math
 from typing import Any
 
-from django.core.exceptions import ValidationError
+from django.contrib.gis.geos import Point
 from rest_framework import serializers
 from rest_framework_gis.serializers import GeoFeatureModelSerializer
 
 from networks.models import Network, Report, Series, SoilLayer, Station
 from networks.report import is_out_of_date
+from workspace.api.editing import RecordSerializer
 from workspace.api.views import ProjectSlug
-from workspace.timezones import zone_name
 
 
-class NetworkSerializer(serializers.ModelSerializer[Network]):
+class NetworkSerializer(RecordSerializer[Network]):
     project = ProjectSlug()
 
     class Meta:
         model = Network
-        fields = ["id", "project", "name", "simulated"]
+        fields = ["id", "project", "name", "simulated", "version"]
+        read_only_fields = ["simulated"]
 
 
 class SeriesSerializer(serializers.ModelSerializer[Series]):
@@ -24,31 +26,26 @@ class SeriesSerializer(serializers.ModelSerializer[Series]):
     depth_from_m = serializers.FloatField(source="sensor.depth_from_m")
     depth_to_m = serializers.FloatField(source="sensor.depth_to_m")
     unit = serializers.CharField()
+    sensor_id = serializers.IntegerField()
 
     class Meta:
         model = Series
         fields = [
             *("id", "station", "variable", "depth_from_m", "depth_to_m", "sensor", "unit"),
             *("start", "end", "count", "good_count", "stamp", "statistic", "aliases"),
+            *("sensor_id", "signal"),
         ]
 
 
-class SoilLayerSerializer(serializers.ModelSerializer[SoilLayer]):
+class SoilLayerSerializer(RecordSerializer[SoilLayer]):
     class Meta:
         model = SoilLayer
         fields = [
             *("id", "station", "depth_from_m", "depth_to_m", "origin", "source", "clay_percent"),
             *("sand_percent", "silt_percent", "organic_carbon_percent", "saturation_m3m3"),
-            *("bulk_density_g_cm3", "imported_file"),
+            *("bulk_density_g_cm3", "imported_file", "version"),
         ]
         read_only_fields = ["station"]
-
-    def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
-        try:
-            SoilLayer(**attrs).clean()
-        except ValidationError as error:
-            raise serializers.ValidationError(error.messages) from error
-        return attrs
 
 
 class StationFeature(GeoFeatureModelSerializer):  # type: ignore[misc]
@@ -62,17 +59,31 @@ class StationFeature(GeoFeatureModelSerializer):  # type: ignore[misc]
         geo_field = "position"
         fields = [
             *("id", "name", "network", "network_name", "simulated", "elevation_m", "time_zone"),
-            *("land_cover", "climate", "series", "soil_layers"),
+            *("land_cover", "climate", "series", "soil_layers", "version"),
         ]
 
 
-class StationChanges(serializers.ModelSerializer[Station]):
+class StationFields(RecordSerializer[Station]):
+    latitude = serializers.FloatField(min_value=-90, max_value=90)
+    longitude = serializers.FloatField(min_value=-180, max_value=180)
+
     class Meta:
         model = Station
-        fields = ["elevation_m", "time_zone", "land_cover", "climate"]
+        fields = [
+            *("id", "name", "latitude", "longitude", "elevation_m", "time_zone", "land_cover"),
+            *("climate", "version"),
+        ]
 
-    def validate_time_zone(self, text: str) -> str:
-        return text and zone_name(text)
+    def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
+        if {"latitude", "longitude"} & attrs.keys():
+            x, y = (
+                attrs.pop(axis, getattr(self.instance, axis, 0))
+                for axis in ("longitude", "latitude")
+            )
+            if not math.isfinite(x + y):
+                raise serializers.ValidationError("The position is not a number.")
+            attrs["position"] = Point(x, y, srid=4326)
+        return attrs
 
 
 class StationListing(serializers.ModelSerializer[Station]):

@@ -15,29 +15,40 @@ from rest_framework.utils.urls import replace_query_param
 from rest_framework.views import APIView
 from rest_framework_gis.pagination import GeoJsonPagination
 
-from networks import plots, store
+from networks import calibration, plots, store
 from networks.analysis.assessment import review_depths
 from networks.analysis.options import TeffOptions, day_period
 from networks.analysis.planner import plan_station
 from networks.analysis.teff import target_teff
 from networks.api import queries, serializers
-from networks.export import readings_csv
+from networks.api.filters import StationIdFilter
+from networks.api.notebook_serializers import LoggerSerializer, VisitSerializer
+from networks.export import readings_csv, readings_xlsx
 from networks.jobs import queue_report
-from networks.models import Network, Report, Series, SoilLayer, Station
+from networks.models import Logger, Network, Report, Series, SoilLayer, Station, Visit
 from networks.models.stations import StationQuerySet
 from networks.names import name_key
+from networks.notebook.history import network_history, station_history
+from networks.notebook.stations import remove_soil_layer, remove_station, save_soil_layer
+from networks.notebook.visits import save_visit
 from networks.readings import Readings, stamps
 from networks.report import report_file
-from networks.soil_layers import remove_soil_layer
 from networks.targets import Target
 from workspace.access import signed_in
 from workspace.api.base import IdFilter, OwnedViewSet, validated
+from workspace.api.editing import ChangeSerializer, EditedViewSet, entered, history_response
 from workspace.api.paging import Pages
 from workspace.api.views import JobSerializer, ProjectFilter
-from workspace.downloads import text_download
+from workspace.downloads import streamed_download
+from workspace.editing import save_record
 from workspace.errors import UserError
+from workspace.models import Project, User
 
 _CSV = {(200, "text/csv"): str}
+_MEDIA_TYPES = {
+    "csv": "text/csv",
+    "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
+}
 
 
 class _TargetActions:
@@ -51,13 +62,15 @@ class _TargetActions:
     def export(self, request: Request, pk: str) -> StreamingHttpResponse:
         """The readings, as the export command writes them."""
         target, asked = self._target(), validated(queries.ExportQuery, request.query_params)
-        rows = readings_csv(
+        rows = (readings_xlsx if asked["format"] == "xlsx" else readings_csv)(
             target,
             period=day_period(asked.get("start"), asked.get("end")),
             variable=asked.get("variable"),
             good_only=asked.get("flags") == "good",
+            raw=asked["raw"],
         )
-        return text_download(rows, name=f"{target.name}.csv", media_type="text/csv")
+        name = f"{target.name}.{asked['format']}"
+        return streamed_download(rows, name=name, media_type=_MEDIA_TYPES[asked["format"]])
 
     @extend_schema(parameters=[queries.TeffQuery], responses=_CSV)
     @action(detail=True)
@@ -65,7 +78,7 @@ class _TargetActions:
         """The effective temperature, as the teff command writes it."""
         target, asked = self._target(), validated(queries.TeffQuery, request.query_params)
         rows = target_teff(target, TeffOptions(**asked)).to_csv()
-        return text_download(rows, name=f"{target.name}-teff.csv", media_type="text/csv")
+        return streamed_download(rows, name=f"{target.name}-teff.csv", media_type="text/csv")
 
     @extend_schema(parameters=[queries.TeffQuery], responses=OpenApiTypes.OBJECT)
     @action(detail=True)
@@ -84,15 +97,28 @@ class NetworkFilter(ProjectFilter):
     name = _NameFilter()
 
 
-class NetworkViewSet(_TargetActions, OwnedViewSet[Network]):
-    """Networks are created by importing their files."""
-
+class NetworkViewSet(_TargetActions, EditedViewSet[Network]):
     queryset = Network.objects.select_related("project")
     serializer_class = serializers.NetworkSerializer
     filterset_class = NetworkFilter
 
     def _target(self) -> Target:
         return Target(self.get_object())
+
+    @extend_schema(request=serializers.StationFields, responses={201: serializers.StationFields})
+    @action(detail=True, methods=["post"])
+    def stations(self, request: Request, pk: str) -> Response:
+        """Adds a station."""
+        station = Station(network=self.get_object(), **entered(serializers.StationFields, request))
+        return Response(
+            serializers.StationFields(save_record(station, user=signed_in(request))).data, 201
+        )
+
+    @extend_schema(responses=ChangeSerializer(many=True))
+    @action(detail=True, pagination_class=None, filter_backends=[])
+    def history(self, request: Request, pk: str) -> Response:
+        """Who changed what, the latest first."""
+        return history_response(network_history(self.get_object()))
 
     @extend_schema(request=queries.TeffQuery, responses={202: JobSerializer})
     @action(detail=True, methods=["post"])
@@ -107,6 +133,23 @@ class NetworkViewSet(_TargetActions, OwnedViewSet[Network]):
     def plot(self, request: Request, pk: str) -> Response:
         """Daily mean moisture at each station's shallowest sensor."""
         return Response(asdict(plots.overview_plot(self._target().stations())))
+
+
+class NewNetworkViewSet(OwnedViewSet[Project]):
+    queryset = Project.objects.all()
+    lookup_field = "slug"
+
+    @extend_schema(
+        request=serializers.NetworkSerializer, responses={201: serializers.NetworkSerializer}
+    )
+    def add(self, request: Request, slug: str) -> Response:
+        """Adds a network."""
+        network = Network(
+            project=self.get_object(), **entered(serializers.NetworkSerializer, request)
+        )
+        return Response(
+            serializers.NetworkSerializer(save_record(network, user=signed_in(request))).data, 201
+        )
 
 
 class StationFilter(django_filters.FilterSet):  # type: ignore[misc]
@@ -129,7 +172,7 @@ class _FeaturePages(Pages, GeoJsonPagination):  # type: ignore[misc]
     pass
 
 
-class StationViewSet(_TargetActions, mixins.UpdateModelMixin, OwnedViewSet[Station]):
+class StationViewSet(_TargetActions, mixins.DestroyModelMixin, EditedViewSet[Station]):
     """Stations as GeoJSON."""
 
     queryset = Station.objects.with_details()
@@ -137,8 +180,32 @@ class StationViewSet(_TargetActions, mixins.UpdateModelMixin, OwnedViewSet[Stati
     pagination_class = _FeaturePages
 
     def get_serializer_class(self) -> type[BaseSerializer[Station]]:
-        changing = self.action in ("update", "partial_update")
-        return serializers.StationChanges if changing else serializers.StationFeature
+        changing = self.action == "partial_update"
+        return serializers.StationFields if changing else serializers.StationFeature
+
+    def perform_destroy(self, instance: Station) -> None:
+        remove_station(instance, user=signed_in(self.request))
+
+    @extend_schema(responses=ChangeSerializer(many=True))
+    @action(detail=True, pagination_class=None, filter_backends=[])
+    def history(self, request: Request, pk: str) -> Response:
+        """Who changed what at the station, the latest first."""
+        return history_response(station_history(self.get_object()))
+
+    @extend_schema(request=LoggerSerializer, responses={201: LoggerSerializer})
+    @action(detail=True, methods=["post"])
+    def loggers(self, request: Request, pk: str) -> Response:
+        """Adds a logger."""
+        logger = Logger(station=self.get_object(), **entered(LoggerSerializer, request))
+        return Response(LoggerSerializer(save_record(logger, user=signed_in(request))).data, 201)
+
+    @extend_schema(request=VisitSerializer, responses={201: VisitSerializer})
+    @action(detail=True, methods=["post"])
+    def visits(self, request: Request, pk: str) -> Response:
+        """Records a visit."""
+        visit = Visit(station=self.get_object(), **entered(VisitSerializer, request))
+        save_visit(visit, user=signed_in(request))
+        return Response(VisitSerializer(visit).data, 201)
 
     def _target(self) -> Target:
         station = self.get_object()
@@ -160,22 +227,23 @@ class StationViewSet(_TargetActions, mixins.UpdateModelMixin, OwnedViewSet[Stati
     @action(detail=True, methods=["post"], url_path="soil-layers")
     def soil_layers(self, request: Request, pk: str) -> Response:
         """Adds a soil layer."""
-        station, asked = self.get_object(), validated(serializers.SoilLayerSerializer, request.data)
-        layer = station.soil_layers.create(entered_by=signed_in(request), **asked)
+        layer = SoilLayer(
+            station=self.get_object(), **entered(serializers.SoilLayerSerializer, request)
+        )
+        save_soil_layer(layer, user=signed_in(request))
         return Response(serializers.SoilLayerSerializer(layer).data, 201)
 
 
-class SoilLayerFilter(django_filters.FilterSet):  # type: ignore[misc]
-    station = IdFilter()
-
-
-class SoilLayerViewSet(mixins.DestroyModelMixin, OwnedViewSet[SoilLayer]):
+class SoilLayerViewSet(mixins.DestroyModelMixin, EditedViewSet[SoilLayer]):
     queryset = SoilLayer.objects.all()
     serializer_class = serializers.SoilLayerSerializer
-    filterset_class = SoilLayerFilter
+    filterset_class = StationIdFilter
+
+    def save(self, record: SoilLayer, user: User, seen_version: int | None) -> None:
+        save_soil_layer(record, user=user, seen_version=seen_version)
 
     def perform_destroy(self, instance: SoilLayer) -> None:
-        remove_soil_layer(instance)
+        remove_soil_layer(instance, user=signed_in(self.request))
 
 
 class SeriesFilter(django_filters.FilterSet):  # type: ignore[misc]
@@ -195,7 +263,8 @@ class SeriesViewSet(OwnedViewSet[Series]):
         """The readings in the order of time. Follow `next` until it is null."""
         series, asked = self.get_object(), validated(queries.ReadingsQuery, request.query_params)
         size, found = asked["page_size"], Readings.joined([])
-        for part in store.read_in_parts(series, queries.period_of(asked)):
+        read = store.read_in_parts if asked["raw"] else calibration.read_in_parts
+        for part in read(series, queries.period_of(asked)):
             if len(found := Readings.joined([found, part])) > size:
                 break
         times, url = stamps(found.times[: size + 1]), request.build_absolute_uri()
@@ -230,7 +299,7 @@ class ReportViewSet(OwnedViewSet[Report]):
         """The report as one self-contained HTML file."""
         report = self.get_object()
         name = f"{report.network}-report-{report.created_at:%Y-%m-%d}.html"
-        return text_download([report_file(report)], name=name, media_type="text/html")
+        return streamed_download([report_file(report)], name=name, media_type="text/html")
 
 
 class PlannerView(APIView):

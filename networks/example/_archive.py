@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from networks.example import _simulation as simulation
+from networks.example._fieldwork import add_fieldwork
 from networks.example._simulation import HOURS, TIMES, Array, Weather
 from networks.formats.ismn import SIMULATED
 from networks.importing import ImportOptions, import_files
@@ -149,6 +150,13 @@ def write_archive(path: Path) -> None:
 
 def load_example(project: Project, *, progress: Progress = ignore_progress) -> Network:
     """Imports the example, unless the project has all of it already."""
+    network = _load_archive(project, progress)
+    if station := network.stations.filter(name=_STATIONS[1].name).first():
+        add_fieldwork(station)
+    return network
+
+
+def _load_archive(project: Project, progress: Progress) -> Network:
     name = "simulated-maqu.zip"
     loaded = project.networks.filter(name=NETWORK, simulated=True).first()
     # The last station's soil is the last thing that the import stores.

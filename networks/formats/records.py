@@ -16,6 +16,8 @@ class InputFile:
     open: Callable[[], IO[bytes]]
     #: What the user says the file holds, for a file that does not say.
     variable: str | None = None
+    #: The one sheet of a workbook that the user wants.
+    sheet: str = ""
 
 
 @dataclass(frozen=True)
@@ -38,6 +40,7 @@ class Channel:
     sensor: str
     stamp: str = "instant"
     statistic: str = "sample"
+    signal: str = ""
 
 
 @dataclass(frozen=True, eq=False)

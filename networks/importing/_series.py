@@ -6,17 +6,23 @@ import numpy as np
 
 from networks import store
 from networks.formats.ismn import UNNAMED_SENSOR
-from networks.formats.records import Batch, Channel
+from networks.formats.records import Channel
 from networks.models import Sensor, Series, Station
 from networks.names import name_key
 from networks.readings import Readings
 from networks.targets import series_of
 from networks.variables import SAME_DEPTH_M
+from workspace.errors import FileError
 
 # Two real probes never agree this well for this long.
 _FEWEST_SHARED = 48
 _FEWEST_DISTINCT = 5
 _SHARE_EQUAL = 0.99
+_MOST_COMPARED = 500_000
+
+
+class SignalError(FileError):
+    """Raw signals for a series of moisture, or the reverse."""
 
 
 def _identity(sensor: Sensor) -> list[str | float]:
@@ -25,6 +31,7 @@ def _identity(sensor: Sensor) -> list[str | float]:
 
 def _equal_readings(series: Series, offered: Readings) -> int:
     """How many readings show that these are the series' own; 0 if they do not."""
+    offered = offered[:_MOST_COMPARED]
     stored = store.read(series, store.Period(offered.times.min(), offered.times.max() + 1))
     _, here, there = np.intersect1d(offered.times, stored.times, return_indices=True)
     ours, theirs = offered.values[here], stored.values[there]
@@ -49,32 +56,51 @@ def _adopt_name(series: Series, station: Station, channel: Channel) -> None:
     series.sensor = _sensor(station, channel)
     series.save(update_fields=["aliases", "sensor"])
     store.recount(series)
-    if not unnamed.series.exists():
-        unnamed.delete()
+    Sensor.objects.filter(pk=unnamed.pk).unused().delete()
+
+
+def _with_signal(series: Series, channel: Channel) -> Series:
+    if series.signal != channel.signal:
+        if series.count:
+            raise SignalError(
+                f"the sensor's moisture is stored as {series.get_signal_display() or series.unit}, "
+                "and one series cannot hold both. To use these values, undo the earlier import"
+            )
+        series.signal = channel.signal
+        series.save(update_fields=["signal"])
+    return series
 
 
 def series_for(
-    station: Station, batch: Batch, *, known_distinct: Collection[int], warnings: list[str]
+    station: Station,
+    channel: Channel,
+    readings: Readings,
+    *,
+    known_distinct: Collection[int],
+    warnings: list[str],
 ) -> Series:
     """`known_distinct` holds the series that other files of this very download created."""
-    channel = batch.channel
     identity = [channel.sensor, channel.depth_from_m, channel.depth_to_m]
     others = list(series_of(station).filter(variable=channel.variable))
     for series in others:
         known = [_identity(series.sensor), *series.aliases]
         if (name_key(channel.sensor), identity[1:]) in [(name_key(str(n)), d) for n, *d in known]:
-            return series
+            return _with_signal(series, channel)
 
     evidence = {
-        series: _equal_readings(series, batch.readings)
+        series: _equal_readings(series, readings)
         for series in others
         if series.pk not in known_distinct
+        and series.signal == channel.signal
         and abs(series.sensor.depth_from_m - channel.depth_from_m) <= SAME_DEPTH_M
         and abs(series.sensor.depth_to_m - channel.depth_to_m) <= SAME_DEPTH_M
     }
     if not any(evidence.values()):
         return _sensor(station, channel).series.create(
-            variable=channel.variable, stamp=channel.stamp, statistic=channel.statistic
+            variable=channel.variable,
+            stamp=channel.stamp,
+            statistic=channel.statistic,
+            signal=channel.signal,
         )
 
     twin = max(evidence, key=evidence.__getitem__)

@@ -1,61 +1,38 @@
 from django.db import transaction
-from django.db.models import Q
 from django.utils import timezone
 
-from networks import store
-from networks.importing._loader import Loader, lock_project
-from networks.importing._opening import open_member
-from networks.importing._options import ImportOptions
-from networks.models import (
-    Import,
-    ImportedFile,
-    ImportedSeries,
-    Network,
-    Sensor,
-    Series,
-    SoilLayer,
-    Station,
-)
-from workspace import archives
-from workspace.errors import FileError, UserError
+from networks.formats.ismn_static import STATIC_VARIABLES
+from networks.importing._locking import lock_project
+from networks.importing._rereading import in_force, overlapping, replace_files, series_of_files
+from networks.models import Import, Logger, Network, Port, Sensor, Series, Station, Visit
 from workspace.models import User
 from workspace.progress import Progress, ignore_progress
 
 
-def _take_out(files: list[ImportedFile]) -> None:
-    ids = [file.pk for file in files]
-    for series in Series.objects.filter(imports__file__in=ids).distinct():
-        store.remove(series, imported_file_ids=ids)
-    SoilLayer.objects.filter(imported_file__in=ids).delete()
-    for file in files:
-        file.conflicts.all().delete()
-        file.counts.all().delete()
-
-
-def _read_again(file: ImportedFile) -> None:
-    assert file.source is not None
-    options = ImportOptions(**file.part_of.options)
-    loader = Loader(file.part_of.project, options)
-    loader.expect_at(file.stations.all()[0])
-    file.warnings = []
-    with archives.members(archives.Source(file.source.path, file.source.name)) as members:
-        member = next((m for m in members if m.path_in_archive == file.path_in_archive), members[0])
-        try:
-            loader.load(open_member(member, options), file)
-        except FileError as error:
-            raise UserError(
-                f"Nothing was undone: {file.name}, which overlaps this import, "
-                f"could not be read again ({error})."
-            ) from error
-
-
-def _drop_what_is_left_empty(stations: list[Station], series: list[int]) -> None:
+def _drop_what_is_left_empty(
+    stations: list[Station], loggers: list[Logger], series: list[int]
+) -> None:
+    """What people have typed or changed stays."""
+    sensors = list(Sensor.objects.filter(series__in=series).values_list("pk", flat=True))
     Series.objects.filter(pk__in=series, count=0).delete()
-    Sensor.objects.filter(station__in=stations, series=None).delete()
-    ids = [station.pk for station in stations]
-    Station.objects.filter(pk__in=ids, sensors=None, soil_layers=None).delete()
+    idle = [each for each in loggers if not in_force().filter(loggers=each).exists()]
+    ports = Port.objects.filter(is_typed=False, events=None)
+    unwanted = Sensor.objects.filter(is_typed=False, series=None, calibrations=None, samples=None)
+    ports.filter(first_sensor__in=unwanted.filter(pk__in=sensors)).delete()
+    ports.filter(logger__in=idle, first_sensor__in=unwanted).delete()
+    ports.filter(logger__in=idle, first_sensor=None).delete()
+    for logger in idle:
+        logger.layouts.all().delete()
+    idle_ids = [each.pk for each in idle]
+    Logger.objects.filter(pk__in=idle_ids, is_typed=False, ports=None, events=None).delete()
+    Sensor.objects.filter(station__in=stations).unused().delete()
+    Station.objects.filter(
+        pk__in=[station.pk for station in stations],
+        is_typed=False,
+        **dict.fromkeys(("sensors", "soil_layers", "loggers", "visits")),
+    ).exclude(imported_files__in=in_force()).delete()
     networks = [station.network_id for station in stations]
-    Network.objects.filter(pk__in=networks, stations=None, reports=None).delete()
+    Network.objects.filter(pk__in=networks, is_typed=False, stations=None, reports=None).delete()
 
 
 @transaction.atomic
@@ -71,24 +48,16 @@ def undo_import(
     record.refresh_from_db()
     if record.undone_at:
         return
-    stations = list(Station.objects.filter(imported_files__part_of=record).distinct())
-    counts = ImportedSeries.objects.filter(file__part_of=record)
-    series = list(counts.values_list("series", flat=True))
-    later = list(
-        ImportedFile.objects.filter(stations__in=stations, part_of__undone_at=None)
-        .exclude(part_of=record)
-        .filter(
-            Q(counts__series__in=series)
-            & (Q(counts__repeated__gt=0) | Q(counts__conflicting__gt=0))
-            | Q(counts=None),
-            pk__gt=min(record.files.values_list("pk", flat=True), default=0),
-        )
-        .distinct()
-    )
-    _take_out([*record.files.all(), *later])
-    for done, file in enumerate(later):
-        progress(done / len(later), file.name)
-        _read_again(file)
     record.undone_at, record.undone_by = timezone.now(), user
     record.save()
-    _drop_what_is_left_empty(stations, series)
+    files = list(record.files.all())
+    stations = list(Station.objects.filter(imported_files__in=files).distinct())
+    loggers = list(Logger.objects.filter(imported_files__in=files).distinct())
+    again = set(in_force().filter(stations__in=stations, format=STATIC_VARIABLES.title))
+    moves = Visit.objects.filter(imported_file__in=files, is_typed=False, photos=None)
+    if moves.exclude(events__is_typed=True).delete()[0]:
+        again |= set(in_force().filter(loggers__in=loggers))
+    again |= set(overlapping([*files, *again]))
+    series = series_of_files([*files, *again])
+    replace_files(files, list(again), progress)
+    _drop_what_is_left_empty(stations, loggers, series)

@@ -1,32 +1,64 @@
+from typing import Self
+
+from django.core.exceptions import ValidationError
 from django.db import models
+from django.urls import reverse
 
-from networks.models.stations import Station
-from networks.variables import VARIABLES, depth_label
-from workspace.models import Owned
+from networks.models.stations import Station, between
+from networks.variables import SIGNALS, VARIABLES, depth_label
+from workspace.models import Edited, Owned, OwnedQuerySet
 
 
-class Sensor(Owned):
+class SensorQuerySet(OwnedQuerySet["Sensor"]):
+    def unused(self) -> Self:
+        return self.filter(series=None, first_in=None, events=None, calibrations=None, samples=None)
+
+
+class Sensor(Edited):
     """An instrument at one depth. Its period runs from its first reading to its last."""
 
     project_path = "station__network__project"
+    derived_fields = ("start", "end")
 
     station = models.ForeignKey(Station, models.PROTECT, related_name="sensors")
     name = models.CharField(max_length=200)
-    depth_from_m = models.FloatField(help_text="Positive down; a height is negative.")
-    depth_to_m = models.FloatField()
-    start = models.DateTimeField(null=True)
-    end = models.DateTimeField(null=True)
+    model = models.CharField(max_length=200, blank=True)
+    serial = models.CharField("serial number", max_length=200, blank=True)
+    depth_from_m = models.FloatField(
+        "from depth (m)",
+        validators=between(-100, 100),
+        help_text="Positive down; a height is negative.",
+    )
+    depth_to_m = models.FloatField("to depth (m)", validators=between(-100, 100))
+    start = models.DateTimeField(null=True, editable=False)
+    end = models.DateTimeField(null=True, editable=False)
+
+    objects = SensorQuerySet.as_manager()  # type: ignore[misc]
 
     class Meta:
         ordering = ["depth_from_m", "depth_to_m", "name"]
         constraints = [
             models.UniqueConstraint(
-                fields=["station", "name", "depth_from_m", "depth_to_m"], name="sensor_once"
+                fields=["station", "name", "depth_from_m", "depth_to_m"],
+                name="sensor_once",
+                violation_error_message="Another sensor has that name and depth.",
             )
         ]
 
     def __str__(self) -> str:
         return f"{self.name} at {self.depth_label}"
+
+    def get_absolute_url(self) -> str:
+        return reverse("sensor", args=[self.pk])
+
+    def clean(self) -> None:
+        top, bottom = self.depth_from_m, self.depth_to_m
+        if None not in (top, bottom) and top > bottom and top > 0:
+            raise ValidationError(f"The depth runs upward, from {top:g} to {bottom:g} m.")
+
+    @property
+    def described(self) -> str:
+        return f"{f'{self.model} {self.serial}'.strip() or self.name} at {self.depth_label}"
 
     @property
     def depth_label(self) -> str:
@@ -59,6 +91,12 @@ class Series(Owned):
         max_length=10, choices=Stamp, help_text="Which moment of its interval a time stands for."
     )
     statistic = models.CharField(max_length=10, choices=Statistic)
+    signal = models.CharField(
+        max_length=20,
+        blank=True,
+        choices=SIGNALS,
+        help_text="What is stored, if it is not in the variable's unit and needs a curve.",
+    )
     aliases = models.JSONField(
         default=list, help_text="[sensor, depth from, depth to] as other files have them."
     )
@@ -74,7 +112,14 @@ class Series(Owned):
         constraints = [models.UniqueConstraint(fields=["sensor", "variable"], name="series_once")]
 
     def __str__(self) -> str:
-        return f"{self.label.lower()} at {self.sensor.depth_label} ({self.sensor.name})"
+        place = f" at {self.depth_label}" if self.depth_label else ""
+        return f"{self.label.lower()}{place} ({self.sensor.name})"
+
+    @property
+    def depth_label(self) -> str:
+        """Empty for weather at a height that nobody has stated, which is stored as 0."""
+        is_placed = self.sensor.middle_m or VARIABLES[self.variable].place == "soil"
+        return self.sensor.depth_label if is_placed else ""
 
     @property
     def label(self) -> str:

@@ -1,3 +1,4 @@
+from datetime import datetime, timedelta, tzinfo
 from typing import TYPE_CHECKING, Any, Self
 
 from django.contrib.gis.db import models as gis
@@ -6,16 +7,35 @@ from django.core.exceptions import ValidationError
 from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
 from django.urls import reverse
+from django.utils import timezone
 
 from networks.names import name_key
 from networks.variables import VARIABLES, depth_label
-from workspace.models import Owned, OwnedQuerySet, Project
+from workspace.errors import UserError
+from workspace.models import Edited, OwnedQuerySet, Project
+from workspace.timezones import parse_zone, zone_name
 
 if TYPE_CHECKING:
     from networks.models.series import Series
 
 
-class _Named(Owned):
+def between(low: float, high: float) -> list[MinValueValidator | MaxValueValidator]:
+    return [MinValueValidator(low), MaxValueValidator(high)]
+
+
+def not_in_future(time: datetime) -> None:
+    if time > timezone.now() + timedelta(days=1) or time.year < 1900:
+        raise ValidationError(f"{time:%Y-%m-%d} is in the future, or far too long ago.")
+
+
+def clean_zone(text: str) -> str:
+    try:
+        return text and zone_name(text)
+    except UserError as error:
+        raise ValidationError({"time_zone": str(error)}) from error
+
+
+class _Named(Edited):
     name = models.CharField(max_length=200)
     #: What every spelling of the name shares.
     key = models.TextField(editable=False)
@@ -30,6 +50,12 @@ class _Named(Owned):
         self.key = name_key(self.name)
         super().save(*args, **kwargs)
 
+    def _check_name(self, siblings: "models.QuerySet[Any]") -> None:
+        if self.name and (not name_key(self.name) or "/" in self.name):
+            raise ValidationError({"name": "A name needs a letter or a digit, and has no /."})
+        if other := siblings.filter(key=name_key(self.name)).exclude(pk=self.pk).first():
+            raise ValidationError({"name": f"That is the name of {other} already."})
+
 
 class Network(_Named):
     project = models.ForeignKey(Project, models.PROTECT, related_name="networks")
@@ -41,6 +67,9 @@ class Network(_Named):
 
     def get_absolute_url(self) -> str:
         return reverse("network", args=[self.pk])
+
+    def clean(self) -> None:
+        self._check_name(self.project.networks.all())
 
 
 class StationQuerySet(OwnedQuerySet["Station"]):
@@ -66,7 +95,9 @@ class Station(_Named):
 
     network = models.ForeignKey(Network, models.PROTECT, related_name="stations")
     position = gis.PointField(srid=4326)
-    elevation_m = models.FloatField("elevation (m)", null=True, blank=True)
+    elevation_m = models.FloatField(
+        "elevation (m)", null=True, blank=True, validators=between(-500, 9000)
+    )
     time_zone = models.CharField(
         max_length=64, blank=True, help_text="Like UTC, +08:00 or Asia/Shanghai."
     )
@@ -81,6 +112,19 @@ class Station(_Named):
 
     def get_absolute_url(self) -> str:
         return reverse("station", args=[self.pk])
+
+    def clean(self) -> None:
+        self.time_zone = clean_zone(self.time_zone)
+        self._check_name(self.network.stations.all())
+
+    @property
+    def zone(self) -> tzinfo:
+        """In which its visits are typed and shown."""
+        return parse_zone(self.zone_name)
+
+    @property
+    def zone_name(self) -> str:
+        return self.time_zone or "UTC"
 
     @property
     def full_name(self) -> str:
@@ -101,11 +145,7 @@ class Station(_Named):
         return float(self.position.x)
 
 
-def _between(low: float, high: float) -> list[MinValueValidator | MaxValueValidator]:
-    return [MinValueValidator(low), MaxValueValidator(high)]
-
-
-class SoilLayer(Owned):
+class SoilLayer(Edited):
     """What one source says about one layer. Layers of different sources overlap."""
 
     project_path = "station__network__project"
@@ -115,21 +155,21 @@ class SoilLayer(Owned):
         MAP = "map"
 
     station = models.ForeignKey(Station, models.CASCADE, related_name="soil_layers")
-    depth_from_m = models.FloatField("from depth (m)", validators=_between(0, 100))
-    depth_to_m = models.FloatField("to depth (m)", validators=_between(0, 100))
+    depth_from_m = models.FloatField("from depth (m)", validators=between(0, 100))
+    depth_to_m = models.FloatField("to depth (m)", validators=between(0, 100))
     origin = models.CharField(max_length=10, choices=Origin, default=Origin.MEASURED)
     source = models.CharField(max_length=200, help_text="The sample, report or map.")
-    clay_percent = models.FloatField("clay (%)", null=True, blank=True, validators=_between(0, 100))
-    sand_percent = models.FloatField("sand (%)", null=True, blank=True, validators=_between(0, 100))
-    silt_percent = models.FloatField("silt (%)", null=True, blank=True, validators=_between(0, 100))
+    clay_percent = models.FloatField("clay (%)", null=True, blank=True, validators=between(0, 100))
+    sand_percent = models.FloatField("sand (%)", null=True, blank=True, validators=between(0, 100))
+    silt_percent = models.FloatField("silt (%)", null=True, blank=True, validators=between(0, 100))
     organic_carbon_percent = models.FloatField(
-        "organic carbon (%)", null=True, blank=True, validators=_between(0, 100)
+        "organic carbon (%)", null=True, blank=True, validators=between(0, 100)
     )
     saturation_m3m3 = models.FloatField(
-        "saturation (m³/m³)", null=True, blank=True, validators=_between(0, 1)
+        "saturation (m³/m³)", null=True, blank=True, validators=between(0, 1)
     )
     bulk_density_g_cm3 = models.FloatField(
-        "dry bulk density (g/cm³)", null=True, blank=True, validators=_between(0.02, 2.6)
+        "dry bulk density (g/cm³)", null=True, blank=True, validators=between(0.02, 2.6)
     )
     #: None for a layer that someone typed in.
     imported_file = models.ForeignKey(

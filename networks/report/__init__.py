@@ -2,11 +2,11 @@
 
 from networks.analysis.options import TeffOptions
 from networks.models import Network, Report
-from networks.report._kept import is_out_of_date, report_file
+from networks.report._kept import fingerprint_of, is_out_of_date, report_file
 from workspace.models import User
 from workspace.progress import Progress, ignore_progress
 
-__all__ = ["is_out_of_date", "report_file", "write_report"]
+__all__ = ["fingerprint_of", "is_out_of_date", "report_file", "write_report"]
 
 
 def write_report(

@@ -17,8 +17,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from numpy.typing import NDArray
 
-from networks.export import csv_fields
 from networks.readings import Times, stamps
+from workspace.spreadsheets import csv_fields
 
 Values = NDArray[np.float64]
 

@@ -10,7 +10,9 @@ from networks.models import Network, Report, Series, SoilLayer
 def fingerprint_of(network: Network) -> str:
     inputs = (
         network.stations.values_list("pk", "name", "position"),
-        Series.objects.filter(sensor__station__network=network).values_list("pk", "revision"),
+        Series.objects.filter(sensor__station__network=network).values_list(
+            "pk", "revision", "sensor__depth_from_m", "sensor__depth_to_m"
+        ),
         SoilLayer.objects.filter(station__network=network).values_list(
             *("pk", "depth_from_m", "depth_to_m", "origin"),
             *("clay_percent", "sand_percent", "bulk_density_g_cm3"),
@@ -21,7 +23,7 @@ def fingerprint_of(network: Network) -> str:
 
 
 def is_out_of_date(report: Report) -> bool:
-    """Whether stations, soil or readings have changed since it was written."""
+    """Whether stations, soil, readings or calibrations have changed since it was written."""
     return report.fingerprint != fingerprint_of(report.network)
 
 

@@ -1,15 +1,19 @@
 from django.conf import settings
+from django.contrib import messages
 from django.core.paginator import Paginator
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.views.decorators.http import require_POST
 from django_htmx.http import HttpResponseClientRedirect
 
-from networks.forms import UploadForm
-from networks.importing import ImportOptions, summarise
+from networks.forms.imports import UploadForm
+from networks.importing import choose_values, summarise
 from networks.jobs import queue_import, queue_undo
 from networks.models import Conflict, Import
-from workspace.access import get_visible, signed_in
+from networks.previews import preview_again
+from networks.views.forms import posted
+from workspace.access import get_visible, require_role, signed_in
+from workspace.errors import UserError
 from workspace.forms import showing_errors
 from workspace.models import Project, Role
 
@@ -19,16 +23,17 @@ _WORST_FIRST = ("failed", "empty", "stored", "unchanged", "skipped")
 
 def upload(request: HttpRequest, slug: str) -> HttpResponse:
     project = get_visible(request, Project, Role.EDITOR, slug=slug)
-    form = UploadForm(request.POST, request.FILES) if request.method == "POST" else UploadForm()
+    form = UploadForm(
+        posted(request), request.FILES or None, project=project, initial=request.GET.dict()
+    )
     if form.is_valid():
-        asked = dict(form.cleaned_data)
         with showing_errors(form):
             job = queue_import(
                 project=project,
                 user=signed_in(request),
-                uploads=asked.pop("uploads"),
-                dry_run=asked.pop("dry_run"),
-                options=ImportOptions(**asked),
+                uploads=form.cleaned_data["uploads"],
+                dry_run=not form.cleaned_data["skips_preview"],
+                options=form.options(),
             )
             go = HttpResponseClientRedirect if "HX-Request" in request.headers else redirect
             return go(job.get_absolute_url())
@@ -69,9 +74,29 @@ def import_page(request: HttpRequest, pk: int) -> HttpResponse:
 def conflicts(request: HttpRequest, pk: int) -> HttpResponse:
     record = get_visible(request, Import, pk=pk)
     rows = Conflict.objects.filter(file__part_of=record).select_related("series__sensor__station")
-    page = Paginator(rows, _ROWS_PER_PAGE).get_page(request.GET.get("page"))
-    context = {"project": record.project, "record": record, "page": page}
+    if request.method == "POST":
+        require_role(request, record, Role.EDITOR)
+        choice, _, one = request.POST.get("choice", "").partition(":")
+        if choice in Conflict.Choice.values:
+            chosen = rows.filter(pk=one) if one.isdecimal() else rows
+            choose_values(chosen, choice, user=signed_in(request))
+        return redirect(request.get_full_path())
+    page = Paginator(rows.select_related("chosen_by"), _ROWS_PER_PAGE).get_page(
+        request.GET.get("page")
+    )
+    can_edit = record.allows(request.user, Role.EDITOR)
+    context = {"project": record.project, "record": record, "page": page, "can_edit": can_edit}
     return render(request, "networks/conflicts.html", context)
+
+
+@require_POST
+def again(request: HttpRequest, pk: int) -> HttpResponse:
+    record = get_visible(request, Import, Role.EDITOR, pk=pk)
+    try:
+        return redirect(preview_again(record, user=signed_in(request)))
+    except UserError as error:
+        messages.error(request, str(error))
+        return redirect(record)
 
 
 @require_POST

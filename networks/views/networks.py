@@ -8,6 +8,7 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 
 from networks.models import Network, Station
+from networks.report import fingerprint_of
 from networks.variables import SOIL_MOISTURE, SOIL_TEMPERATURE
 from workspace.access import get_visible
 from workspace.models import Project, Role
@@ -27,6 +28,7 @@ def project_page(request: HttpRequest, slug: str) -> HttpResponse:
             end=Max(f"{series}__end"),
         ).order_by("key"),
         "imports": project.imports.select_related("created_by")[:_RECENT],
+        "previews": project.previews.filter(is_stored=False).defer("result")[:_RECENT],
         "jobs": project.jobs.filter(result_page="")[:_RECENT],
         "can_edit": project.allows(request.user, Role.EDITOR),
         "is_owner": project.allows(request.user, Role.OWNER),
@@ -64,7 +66,7 @@ def _row(station: Station) -> _Row:
     )
 
 
-def _map(stations: list[Station]) -> dict[str, Any]:
+def map_of(stations: list[Station]) -> dict[str, Any]:
     points = [
         {"name": s.name, "lat": s.latitude, "lon": s.longitude, "url": s.get_absolute_url()}
         for s in stations
@@ -79,8 +81,9 @@ def network_page(request: HttpRequest, pk: int) -> HttpResponse:
         "project": network.project,
         "network": network,
         "rows": list(map(_row, stations)),
-        "map": _map(stations),
+        "map": map_of(stations),
         "reports": network.reports.defer("body", "stations").select_related("created_by"),
+        "fingerprint": fingerprint_of(network),
         "can_edit": network.allows(request.user, Role.EDITOR),
     }
     return render(request, "networks/network.html", context)

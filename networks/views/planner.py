@@ -2,7 +2,7 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 
 from networks.analysis.planner import plan_station
-from networks.forms import PlanForm
+from networks.forms.analysis import PlanForm
 from workspace.forms import showing_errors
 
 

@@ -2,7 +2,7 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 
 from networks.analysis.options import TeffOptions
-from networks.forms import TeffForm
+from networks.forms.analysis import TeffForm
 from networks.jobs import queue_report
 from networks.models import Network, Report
 from networks.report import is_out_of_date

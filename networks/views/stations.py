@@ -1,27 +1,22 @@
-from typing import Any
+from datetime import timedelta
 
-from django.contrib import messages
 from django.db.models import Max, Min
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
-from django.views.decorators.http import require_POST
+from django_htmx.http import HttpResponseClientRefresh
 
 from networks.analysis.assessment import assess_profile
 from networks.analysis.options import TeffOptions
 from networks.analysis.profiles import load_profile
 from networks.flags import MEANINGS
-from networks.forms import SoilLayerForm, StationForm
-from networks.models import SoilLayer, Station
-from networks.soil_layers import remove_soil_layer
+from networks.models import Calibration, Station
+from networks.notebook.rereading import latest_reread, queue_reread
 from networks.variables import SOIL_MOISTURE, SOIL_TEMPERATURE
-from workspace.access import get_visible, signed_in
-from workspace.errors import UserError
+from networks.views.forms import place_of
+from workspace.access import get_visible, require_role, signed_in
 from workspace.models import Role
 
-
-def _context(station: Station, **more: Any) -> dict[str, Any]:
-    network = station.network
-    return {"project": network.project, "network": network, "station": station, **more}
+_NEAR = timedelta(days=30)
 
 
 def station_page(request: HttpRequest, pk: int) -> HttpResponse:
@@ -31,9 +26,30 @@ def station_page(request: HttpRequest, pk: int) -> HttpResponse:
     if SOIL_MOISTURE in plots and SOIL_TEMPERATURE in plots:
         soil = {name: plots[name] for name in (SOIL_MOISTURE, SOIL_TEMPERATURE)}
         plots = {**soil, "teff": "Effective temperature at 1.4 GHz", **plots}
-    can_edit = station.allows(request.user, Role.EDITOR)
-    period = station.sensors.aggregate(start=Min("start"), end=Max("end"))
-    context = _context(station, plots=plots, flag_meanings=MEANINGS, can_edit=can_edit, **period)
+    visits = list(
+        station.visits.prefetch_related("events__port", "events__sensor", "events__logger")
+    )
+    start, end = station.sensors.aggregate(start=Min("start"), end=Max("end")).values()
+    # The visit at which a logger was read out comes just after its last reading.
+    if start and (near := [v.time for v in visits if start - _NEAR < v.time < end + _NEAR]):
+        margin = (end - start) / 100
+        start, end = min(start, min(near) - margin), max(end, max(near) + margin)
+    in_force = Calibration.objects.filter(sensor__station=station, withdrawn_at=None)
+    calibrated = set(in_force.values_list("sensor", "variable"))
+    context = {
+        **place_of(station),
+        "plots": plots,
+        "start": start,
+        "end": end,
+        "series": [
+            (each, (each.sensor_id, each.variable) in calibrated) for each in station.series
+        ],
+        "visits": visits,
+        "loggers": station.loggers.prefetch_related("ports"),
+        "reread": latest_reread(station),
+        "flag_meanings": MEANINGS,
+        "can_edit": station.allows(request.user, Role.EDITOR),
+    }
     return render(request, "networks/station.html", context)
 
 
@@ -44,30 +60,19 @@ def station_depths(request: HttpRequest, pk: int) -> HttpResponse:
     return render(request, "networks/station_depths.html", {"found": found, "assumed": assumed})
 
 
-def edit_station(request: HttpRequest, pk: int) -> HttpResponse:
-    station = get_visible(request, Station, Role.EDITOR, pk=pk)
-    form = StationForm(request.POST if request.method == "POST" else None, instance=station)
-    if form.is_valid():
-        return redirect(form.save())
-    return render(request, "networks/station_form.html", _context(station, form=form, title="Edit"))
-
-
-def add_soil_layer(request: HttpRequest, pk: int) -> HttpResponse:
-    station = get_visible(request, Station, Role.EDITOR, pk=pk)
-    layer = SoilLayer(station=station, entered_by=signed_in(request))
-    form = SoilLayerForm(request.POST if request.method == "POST" else None, instance=layer)
-    if form.is_valid():
-        messages.success(request, f"The soil layer at {form.save()} is added.")
+def rereading(request: HttpRequest, pk: int) -> HttpResponse:
+    """A part of a page that tells how far the readings follow the notebook."""
+    station = get_visible(request, Station, pk=pk)
+    if request.method == "POST":
+        require_role(request, station, Role.EDITOR)
+        queue_reread(station.loggers.all(), user=signed_in(request))
         return redirect(station)
-    context = _context(station, form=form, title="Add a soil layer")
-    return render(request, "networks/station_form.html", context)
-
-
-@require_POST
-def delete_soil_layer(request: HttpRequest, pk: int) -> HttpResponse:
-    layer = get_visible(request, SoilLayer, Role.EDITOR, pk=pk)
-    try:
-        remove_soil_layer(layer)
-    except UserError as error:
-        messages.error(request, str(error))
-    return redirect(layer.station)
+    job, refreshes = latest_reread(station), "refresh" in request.GET
+    if refreshes and (job is None or job.is_finished):
+        return HttpResponseClientRefresh()
+    context = {"station": station, "reread": job, "refreshes": refreshes}
+    return render(
+        request,
+        "parts/rereading.html",
+        context | {"can_edit": station.allows(request.user, Role.EDITOR)},
+    )

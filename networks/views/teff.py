@@ -4,11 +4,11 @@ from django.shortcuts import render
 
 from networks.analysis.options import TeffOptions
 from networks.analysis.teff import target_teff
-from networks.forms import TeffForm
+from networks.forms.analysis import TeffForm
 from networks.models import Network, Station
 from networks.targets import Target
 from workspace.access import get_visible
-from workspace.downloads import text_download
+from workspace.downloads import streamed_download
 from workspace.forms import showing_errors
 
 
@@ -19,7 +19,7 @@ def _download(request: HttpRequest, target: Target) -> HttpResponseBase:
     if form.is_valid():
         with showing_errors(form):
             rows = target_teff(target, TeffOptions(**form.cleaned_data)).to_csv()
-            return text_download(rows, name=f"{target.name}-teff.csv", media_type="text/csv")
+            return streamed_download(rows, name=f"{target.name}-teff.csv", media_type="text/csv")
     context = {"project": target.network.project, "target": target, "form": form, **vars(target)}
     return render(request, "networks/teff.html", context)
 

@@ -80,17 +80,18 @@ def check_writable(path: Path | None) -> None:
         raise UserError(f"{path} cannot be written: its folder is missing or not yours.")
 
 
-def write_output(parts: Iterable[str], path: Path | None) -> None:
+def write_output(parts: Iterable[str | bytes], path: Path | None) -> None:
     """A file is replaced only once it is complete."""
+    content = (part.encode() if isinstance(part, str) else part for part in parts)
     if path is None or str(path) == "-":
-        sys.stdout.buffer.writelines(part.encode() for part in parts)
+        sys.stdout.buffer.writelines(content)
         sys.stdout.buffer.flush()
         return
     in_place = path.is_symlink() or (path.exists() and not path.is_file())
     draft = path if in_place else path.with_name(f".{path.name}.{os.getpid()}")
     try:
-        with draft.open("w", encoding="utf-8", newline="") as file:
-            file.writelines(parts)
+        with draft.open("wb") as file:
+            file.writelines(content)
         if not in_place:
             draft.replace(path)
     except OSError as error:

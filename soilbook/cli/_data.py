@@ -1,6 +1,7 @@
+import sys
 from datetime import datetime
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import click
 
@@ -22,19 +23,22 @@ from workspace.errors import UserError
 
 if TYPE_CHECKING:
     from networks.importing import ImportSummary
+    from networks.models import Import
 
 
 def _print_summary(summary: "ImportSummary") -> None:
     skipped = [file.name for file in summary.files if file.status == "skipped"]
     for file in summary.files:
         if file.status in ("stored", "unchanged"):
+            if file.reading:
+                click.echo(f"read: {file.name}: {file.reading}")
             for detail in file.details:
                 click.echo(f"{file.status}: {detail}")
         for warning in file.warnings:
             say(f"warning: {file.name}: {warning}")
     if skipped:
         more = f" and {len(skipped) - 5} more" if skipped[5:] else ""
-        say(f"skipped, not data: {', '.join(skipped[:5])}{more}")
+        say(f"skipped, no readings in them: {', '.join(skipped[:5])}{more}")
     for warning in summary.warnings:
         say(f"warning: {warning}")
     for file in summary.files:
@@ -44,25 +48,53 @@ def _print_summary(summary: "ImportSummary") -> None:
 
 @click.command("import")
 @click.argument("paths", nargs=-1, required=True, type=click.Path(path_type=Path))
-@click.option("--station", default="", metavar="NETWORK/STATION", help="Instead of the file's.")
+@click.option("--station", default="", metavar="NETWORK/STATION", help="Where the files are from.")
+@click.option("--network", default="", metavar="NAME", help="For stations that files name alone.")
 @click.option("--position", default="", metavar="LAT,LON", help="For a new station, in degrees.")
 @click.option(
     "--timezone",
     default="",
     metavar="ZONE",
-    help="The station's zone, like +08:00 or Asia/Shanghai. ISMN's times are UTC regardless.",
+    help="Of the logger's clock, like +08:00 or Asia/Shanghai, if the files state none.",
 )
-@click.option("--variable", type=click.Choice(list(VARIABLES)), help="For a renamed ISMN file.")
+@click.option("--depth", "depths", multiple=True, metavar="PORT=5cm", help="Of a port or a column.")
+@click.option(
+    "--column",
+    "columns",
+    multiple=True,
+    metavar="COLUMN=VARIABLE[:UNIT]",
+    help="What a column holds, by its name or number; or COLUMN=skip.",
+)
+@click.option(
+    "--time",
+    "time_columns",
+    multiple=True,
+    metavar="COLUMN=PART",
+    help="date, time, year, month, day, day_of_year, hour, minute or second.",
+)
+@click.option(
+    "--date-order", type=click.Choice(["dmy", "mdy", "ymd"]), help="If the dates do not tell."
+)
+@click.option("--year", type=int, help="Of the first row, for a table without years.")
+@click.option("--stamp", type=click.Choice(["instant", "start", "end"]), help="What a time marks.")
+@click.option("--trust-clock", is_flag=True, help="Keep rows that lie years before the others.")
+@click.option("--logger", default="", metavar="NAME", help="For tables that do not name theirs.")
+@click.option("--sheet", default="", metavar="NAME", help="The one sheet of a workbook to read.")
+@click.option(
+    "--encoding", default="", metavar="NAME", help="For text that is not Unicode, like gbk."
+)
+@click.option(
+    "--variable", metavar="NAME", help="For a renamed ISMN file, or a table of one column."
+)
 @click.option("--moisture-unit", type=click.Choice(["m3/m3", "percent"]), help="Of the files.")
 @click.option("--dry-run", is_flag=True, help="Tell what would happen, and store nothing.")
 @project_option
-def import_(
-    paths: tuple[Path, ...], dry_run: bool, project: str | None, **options: str | None
-) -> None:
-    """Import ISMN files, folders or zips.
+def import_(paths: tuple[Path, ...], dry_run: bool, project: str | None, **options: Any) -> None:
+    """Import logger files, tables, station lists and ISMN downloads, also as folders or zips.
 
     Each file is stored whole or not at all. If one fails, the others still load and the exit
-    status is 1. A project named with --project is created if need be.
+    status is 1. What you say of a logger is remembered for its next files.
+    A project named with --project is created if need be.
     """
     from contextlib import nullcontext
 
@@ -71,10 +103,12 @@ def import_(
     open_installation()
     from django.db import transaction
 
-    from networks.importing import ImportOptions, import_files
+    from networks.importing import ImportOptions, import_files, pairs_of
     from workspace.archives import gather
 
-    asked, sources = ImportOptions(**{k: v or "" for k, v in options.items()}), gather(paths)
+    options |= {name: pairs_of(options[name]) for name in ("depths", "columns", "time_columns")}
+    asked = ImportOptions(**{name: value for name, value in options.items() if value is not None})
+    sources = gather(paths)
     with transaction.atomic() if dry_run else nullcontext(), progress_bar() as progress:
         into = open_project(project, create=True)
         summary = import_files(
@@ -107,16 +141,50 @@ def imports(project: str | None) -> None:
     print_table(("Import", "When", "New readings", "From"), rows)
 
 
+def _find_import(project: str | None, number: int) -> "Import":
+    if record := open_project(project).imports.filter(pk=number).first():
+        return record
+    raise UserError(f"The project has no import {number}. See: {command_name()} imports")
+
+
+@click.command()
+@click.argument("number", type=int)
+@click.option("--use", type=click.Choice(["stored", "other"]), help="Put these values in force.")
+@project_option
+def conflicts(number: int, use: str | None, project: str | None) -> None:
+    """List an import's values that differ from the ones stored first, or choose between them."""
+    record = _find_import(project, number)
+    from networks.importing import choose_values
+    from networks.models import Conflict
+    from workspace.templatetags.display import utc
+
+    found = Conflict.objects.filter(file__part_of=record).select_related("series__sensor__station")
+    if use:
+        click.echo(f"The {use} values are in force: {choose_values(found, use, user=None):,}.")
+        return
+    rows = (
+        (
+            c.series.sensor.station,
+            c.series,
+            utc(c.time),
+            c.stored_value,
+            c.other_value,
+            c.line,
+            c.choice or "stored",
+        )
+        for c in found
+    )
+    print_table(("Station", "Series", "Time", "Stored", "Other", "Line", "In force"), rows)
+
+
 @click.command()
 @click.argument("number", type=int)
 @project_option
 def undo(number: int, project: str | None) -> None:
     """Take out what an import stored. Its source files are kept."""
-    record = open_project(project).imports.filter(pk=number).first()
+    record = _find_import(project, number)
     from networks.importing import undo_import
 
-    if record is None:
-        raise UserError(f"The project has no import {number}. See: {command_name()} imports")
     with progress_bar() as progress:
         undo_import(record, progress=progress)
     click.echo(f"Import {number} ({record}) is undone.")
@@ -149,7 +217,7 @@ def stations(network: str | None, as_json: bool, project: str | None) -> None:
             ("Variable", "Depth", "Sensor", "From (UTC)", "To (UTC)", "Readings", "Good"),
             (
                 (
-                    *(each.variable, each.sensor.depth_label, each.sensor.name),
+                    *(each.variable, each.depth_label, each.sensor.name),
                     *(day(each.start), day(each.end), f"{each.count:,}", percent(each.good_share)),
                 )
                 for each in station.series
@@ -160,16 +228,23 @@ def stations(network: str | None, as_json: bool, project: str | None) -> None:
 
 @click.command()
 @click.argument("target")
-@click.option("--format", type=click.Choice(["csv"]), default="csv", expose_value=False)
+@click.option(
+    "--format",
+    "file_format",
+    type=click.Choice(["csv", "xlsx"]),
+    help="Default: by the file's name, or csv.",
+)
 @click.option("--variable", type=click.Choice(list(VARIABLES)), help="Only this variable.")
 @click.option("--flags", type=click.Choice(["all", "good"]), default="all", show_default=True)
 @click.option("--start", type=DAY, help="The first day, in UTC.")
 @click.option("--end", type=DAY, help="The last day, included whole.")
-@click.option("--raw", is_flag=True, expose_value=False, help="As imported, as all values are.")
+@click.option("--raw", is_flag=True, help="The values as imported, without calibrations.")
 @output_option
 @project_option
 def export(
     target: str,
+    file_format: str | None,
+    raw: bool,
     variable: str | None,
     flags: str,
     start: datetime | None,
@@ -177,19 +252,23 @@ def export(
     output: Path | None,
     project: str | None,
 ) -> None:
-    """Write a network's or a station's readings as CSV."""
+    """Write a network's or a station's readings as CSV or as an Excel workbook."""
     within = open_project(project)
     from networks.analysis.options import day_period
-    from networks.export import readings_csv
+    from networks.export import readings_csv, readings_xlsx
     from networks.targets import find_target
 
     found = find_target(within, target)
     period = day_period(start.date() if start else None, end.date() if end else None)
     if found.network.simulated:
         say("These data are simulated.")
+    is_workbook = (file_format or (output and output.suffix.lower()[1:])) == "xlsx"
+    if is_workbook and output is None and sys.stdout.isatty():
+        raise UserError("Name the workbook to write (-o FILE).")
+    write = readings_xlsx if is_workbook else readings_csv
     write_output(
-        readings_csv(found, period=period, variable=variable, good_only=flags == "good"), output
+        write(found, period=period, variable=variable, good_only=flags == "good", raw=raw), output
     )
 
 
-COMMANDS = [import_, imports, undo, stations, export]
+COMMANDS = [import_, imports, conflicts, undo, stations, export]

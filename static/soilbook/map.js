@@ -11,7 +11,14 @@
 
   const map = L.map("map", { scrollWheelZoom: false, minZoom: 1, maxZoom: 18, zoomSnap: 0.25 });
   map.attributionControl.setPrefix("Leaflet");
-  map.fitBounds(places, { padding: [45, 35], maxZoom: 11 });
+  const picks = "picks" in map.getContainer().dataset;
+  const inputs = picks ? ["id_latitude", "id_longitude"].map((id) => document.getElementById(id)) : [];
+  const typed = () => {
+    const place = inputs.map(({ value }) => (value.trim() ? Number(value) : NaN));
+    return Math.abs(place[0]) <= 90 && Math.abs(place[1]) <= 180 ? [place] : [];
+  };
+  if (places.length || typed().length) map.fitBounds([...places, ...typed()], { padding: [45, 35], maxZoom: 11 });
+  else map.setView([20, 20], 1);
   L.control.scale({ imperial: false }).addTo(map);
   if (tiles) {
     const attribution = tiles.includes("openstreetmap") ? "© OpenStreetMap contributors" : "";
@@ -42,8 +49,20 @@
     const label = Object.assign(document.createElement("span"), { textContent: name });
     L.circleMarker(places[index], { radius: 7, color: "white", weight: 2, fillColor: "#d55e00", fillOpacity: 1, className: "station" })
       .bindTooltip(label, { permanent: stations.length <= 25, direction: "right", interactive: true })
-      .on("click", () => location.assign(url))
+      .on("click", () => picks || location.assign(url))
       .addTo(map);
   });
+
+  if (picks) {
+    const pin = L.circleMarker([0, 0], { radius: 8, color: "white", weight: 2, fillColor: "#0072b2", fillOpacity: 1, interactive: false });
+    const showTyped = () => typed().forEach((place) => pin.setLatLng(place).addTo(map));
+    map.on("click", ({ latlng }) => {
+      const { lat, lng } = latlng.wrap();
+      [lat, lng].forEach((degrees, index) => (inputs[index].value = degrees.toFixed(5)));
+      showTyped();
+    });
+    inputs.forEach((input) => input.addEventListener("change", () => typed().forEach((place) => (showTyped(), map.setView(place, Math.max(map.getZoom(), 9))))));
+    showTyped();
+  }
   drawGraticule();
 })();

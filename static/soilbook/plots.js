@@ -19,7 +19,8 @@
   }
 
   function saveAsCsv(element) {
-    const quoted = (text) => `"${text.replaceAll('"', '""')}"`;
+    // A leading ' keeps a spreadsheet from taking a name for a formula.
+    const quoted = (text) => `"${text.replace(/^(?=\s*[=+@-])/, "'").replaceAll('"', '""')}"`;
     const rows = element.data.flatMap(({ name, x, y }) => y.map((value, i) => (value === null ? "" : `${quoted(name)},${x[i]},${value}\n`)));
     const header = `series,${quoted(element.layout.xaxis.title.text)},${quoted(element.layout.yaxis.title.text)}\n`;
     const href = URL.createObjectURL(new Blob([header, ...rows], { type: "text/csv" }));
@@ -87,9 +88,14 @@
       { title: { text: plot.axis_title ?? element.layout.yaxis.title.text }, fixedrange: true, uirevision: Date.now() },
     );
     settings.annotations = problem ? [{ text: escaped(problem), showarrow: false, xref: "paper", yref: "paper" }] : [];
+    const visits = plot.visits ?? [];
+    const place = ({ time }) => time.slice(0, 19);
+    settings.shapes = visits.map((visit) => ({ type: "line", x0: place(visit), x1: place(visit), yref: "paper", y0: 0, y1: 1, line: { color: "#56606a", width: 1, dash: "dot" } }));
+    settings.annotations.push(...visits.map((visit) => ({ x: place(visit), yref: "paper", y: 1, yanchor: "top", text: "▼", font: { color: "#56606a" }, showarrow: false, hovertext: visit.lines.map(escaped).join("<br>"), page: visit.page })));
     await Plotly.react(element, problem ? [] : traces(plot), settings, config);
     element.dataset.thinned = plot.is_thinned;
     if (isFirst && zooming.includes(element)) {
+      element.on("plotly_clickannotation", ({ annotation }) => annotation.page && location.assign(annotation.page));
       element.on("plotly_relayout", (change) => {
         if (!Object.keys(change).some((key) => key.startsWith("xaxis"))) return;
         const range = change["xaxis.autorange"] ? null : [...element.layout.xaxis.range];
@@ -98,6 +104,26 @@
     }
   }
   document.querySelectorAll("[data-plot]").forEach((element) => draw(element));
+
+  window.drawFigure = (element, data, xaxis, yaxis) => {
+    const coloured = data.map((trace) => ({ ...trace, name: escaped(trace.name), showlegend: true }));
+    Plotly.react(element, coloured, { ...layout(element, xaxis, yaxis), colorway: COLOURS, uirevision: Date.now() }, config);
+  };
+
+  const fitData = document.getElementById("fit-data");
+  if (fitData) {
+    const { coefficients, readings, samples, left_out: leftOut } = JSON.parse(fitData.textContent);
+    const [low, high] = [Math.min(...readings) - 0.02, Math.max(...readings) + 0.02];
+    const x = Array.from({ length: 31 }, (_, step) => low + ((high - low) * step) / 30);
+    const fitted = x.map((value) => coefficients.reduce((sum, each, power) => sum + each * value ** power, 0));
+    const data = [
+      { name: "Samples", x: readings, y: samples, mode: "markers", marker: { size: 9 } },
+      { name: "Fit", x, y: fitted, mode: "lines" },
+      { name: "Predicted when left out", x: readings, y: leftOut, mode: "markers", marker: { symbol: "circle-open", size: 9 } },
+      { name: "1:1", x: [low, high], y: [low, high], mode: "lines", line: { color: "#8a96a0", dash: "dot", width: 1 } },
+    ];
+    drawFigure(document.getElementById("fit-plot"), data, { title: { text: "Sensor, uncalibrated (m³/m³)" } }, { title: { text: "Sample (m³/m³)" } });
+  }
 
   const planData = document.getElementById("plan-data");
   if (planData) {

@@ -7,7 +7,7 @@ document.addEventListener("click", (event) => {
 
 // Checked here too, since a browser sends the whole upload before it reads the server's refusal.
 document.addEventListener("change", ({ target: input }) => {
-  if (input.type !== "file") return;
+  if (input.type !== "file" || !input.form.dataset.mostBytes) return;
   const { mostBytes, mostFiles } = input.form.dataset;
   const bytes = [...input.files].reduce((sum, file) => sum + file.size, 0);
   let problem = "";
@@ -37,3 +37,32 @@ document.addEventListener("htmx:afterRequest", ({ detail: { xhr } }) => {
   const page = new DOMParser().parseFromString(xhr.responseText, "text/html");
   alert.textContent = page.querySelector("main p")?.textContent ?? "soilbook cannot be reached. Is it still running?";
 });
+
+// Files and whole folders can be dropped anywhere on the upload page.
+(() => {
+  if (!document.getElementById("upload")) return;
+  const input = () => document.querySelector("#files input");
+  const promised = (start) => new Promise((resolve, reject) => start(resolve, reject));
+
+  async function filesIn(entry) {
+    if (entry.name.startsWith(".")) return [];
+    if (entry.isFile) return [await promised(entry.file.bind(entry))];
+    const reader = entry.createReader();
+    const found = [];
+    for (let batch; (batch = await promised(reader.readEntries.bind(reader))).length; ) {
+      for (const each of batch) found.push(...(await filesIn(each)));
+    }
+    return found;
+  }
+
+  document.addEventListener("dragover", (event) => event.preventDefault());
+  document.addEventListener("drop", async (event) => {
+    event.preventDefault();
+    const items = [...event.dataTransfer.items].filter(({ kind }) => kind === "file");
+    const dropped = await Promise.all(items.map((item) => (item.webkitGetAsEntry() ? filesIn(item.webkitGetAsEntry()) : [item.getAsFile()])));
+    const all = new DataTransfer();
+    [...input().files, ...dropped.flat()].forEach((file) => all.items.add(file));
+    input().files = all.files;
+    input().dispatchEvent(new Event("change", { bubbles: true }));
+  });
+})();

@@ -7,10 +7,13 @@ from django.db import connection, transaction
 from django.test import Client
 from django.test.utils import CaptureQueriesContext
 from django.urls import URLResolver, get_resolver, reverse
+from PIL import Image
 
 from networks.models import Conflict, Import, Report, Series, SoilLayer, Station
+from networks.notebook.photos import add_photos
 from tests.ismn_files import layer, static, stm
 from workspace.accounts import create_token
+from workspace.archives import Source
 from workspace.jobs import queue_job
 from workspace.models import Role, SourceFile, User
 from workspace.projects import create_project, set_role
@@ -27,7 +30,7 @@ RULES = {
     "upload": ("project", "editor", "editor"),
     "imports": ("project", "viewer", "viewer"),
     "import": ("import", "viewer", "viewer"),
-    "conflicts": ("import", "viewer", "viewer"),
+    "conflicts": ("import", "viewer", "editor"),
     "undo-import": ("import", "editor", "editor"),
     "job": ("job", "viewer", "viewer"),
     "source-file": ("file", "viewer", "viewer"),
@@ -42,6 +45,35 @@ RULES = {
     "add-soil-layer": ("station", "editor", "editor"),
     "delete-soil-layer": ("soil", "editor", "editor"),
     "api:upload": ("project", "editor", "editor"),
+    "api:add-network": ("project", "editor", "editor"),
+    "api:post-readings": ("station", "editor", "editor"),
+    "network-history": ("network", "viewer", "viewer"),
+    "station-history": ("station", "viewer", "viewer"),
+    "rereading": ("station", "viewer", "editor"),
+    "logger": ("logger", "viewer", "editor"),
+    "visit": ("visit", "viewer", "viewer"),
+    "photo": ("photo", "viewer", "viewer"),
+    "sensor": ("sensor", "viewer", "editor"),
+    **{
+        name: (about, "editor", "editor")
+        for about, names in {
+            "project": "add-network",
+            "preview": "preview mapping store-preview discard-preview",
+            "import": "import-again",
+            "network": "edit-network add-station",
+            "station": "delete-station add-logger add-visit",
+            "soil": "edit-soil-layer",
+            "logger": "edit-logger delete-logger",
+            "visit": "edit-visit delete-visit add-event",
+            "event": "delete-event",
+            "photo": "delete-photo",
+            "sensor": "edit-sensor add-sample",
+            "sample": "edit-sample delete-sample",
+            "series": "add-calibration",
+            "calibration": "withdraw-calibration",
+        }.items()
+        for name in names.split()
+    },
 }
 API_RULES = {
     "projects": ("project", "viewer", "owner"),
@@ -54,7 +86,13 @@ API_RULES = {
     "series": ("series", "viewer", "editor"),
     "reports": ("report", "viewer", "editor"),
     "imports": ("import", "viewer", "editor"),
-    "conflicts": ("conflict", "viewer", "editor"),
+    **{
+        f"{about}s": (about, "viewer", "editor")
+        for about in (
+            *("conflict", "preview", "logger", "sensor", "visit", "event", "photo", "sample"),
+            "calibration",
+        )
+    },
 }
 PERSONAL = {"revoke-token"}
 
@@ -68,7 +106,7 @@ def routes(patterns=None, prefix=""):
 
 
 @pytest.fixture
-def things(load, project, owner):
+def things(load, project, owner, tmp_path):
     secret = {"station": "Hidden"}
     load(layer(0.05, [0.2], [9], **secret) | layer(0.2, [0.2], [8], **secret))
     load(stm([0.3], **secret) | static((0, 1, 9, "insitu"), **secret))
@@ -76,7 +114,22 @@ def things(load, project, owner):
     report = Report.objects.create(
         network=station.network, settings={}, findings=[], stations=[], body="Hidden"
     )
+    sensor, logger = station.sensors.first(), station.loggers.create(serial="Hidden")
+    visit = station.visits.create(time=station.sensors.first().start, notes="Hidden")
+    Image.new("RGB", (8, 8)).save(picture := tmp_path / "Hidden.png")
     return {
+        "preview": project.previews.create(
+            title="Hidden", source_ids=[SourceFile.objects.first().pk]
+        ).pk,
+        "logger": logger.pk,
+        "sensor": sensor.pk,
+        "visit": visit.pk,
+        "event": visit.events.create(kind="battery", note="Hidden").pk,
+        "photo": add_photos(visit, [Source(picture, picture.name)], user=owner)[0].pk,
+        "sample": sensor.samples.create(time=visit.time, stated_m3m3=0.2, note="Hidden").pk,
+        "calibration": sensor.calibrations.create(
+            version=1, method="polynomial", coefficients=[0, 1], note="Hidden"
+        ).pk,
         "project": project.slug,
         "member": set_role(
             project=project, user=User.objects.create(username="m"), role="viewer"
@@ -112,7 +165,7 @@ def ask(client, method, url):
     """The status, the content, and whether any of a project's data was written."""
     with transaction.atomic(), CaptureQueriesContext(connection) as queries:
         response = getattr(client, method)(url)
-        content = response.getvalue().decode()
+        content = response.getvalue().decode(errors="replace")
         transaction.set_rollback(True)
     writes = r'(INSERT INTO|UPDATE|DELETE FROM) "(networks_|workspace_(?!apitoken))'
     return response.status_code, content, any(re.match(writes, q["sql"]) for q in queries)

@@ -1,3 +1,4 @@
+from workspace.models.edited import Edited
 from workspace.models.jobs import Job
 from workspace.models.people import ApiToken, User
 from workspace.models.projects import Membership, Owned, OwnedQuerySet, Project, Role
@@ -5,6 +6,7 @@ from workspace.models.source_files import SourceFile
 
 __all__ = [
     "ApiToken",
+    "Edited",
     "Job",
     "Membership",
     "Owned",

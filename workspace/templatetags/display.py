@@ -1,9 +1,12 @@
 """Filters that every template has: quantities with their units, and Bootstrap's form classes."""
 
+import re
 from datetime import UTC, datetime
 
 from django import forms, template
 from django.utils.safestring import SafeString
+
+from workspace.timezones import parse_zone
 
 register = template.Library()
 
@@ -13,6 +16,19 @@ _NONE = "–"
 @register.filter
 def utc(time: datetime | None) -> str:
     return f"{time.astimezone(UTC):%Y-%m-%d %H:%M}\N{NO-BREAK SPACE}UTC" if time else _NONE
+
+
+@register.filter
+def local(time: datetime | None, zone_name: str) -> str:
+    if not time:
+        return _NONE
+    return f"{time.astimezone(parse_zone(zone_name)):%Y-%m-%d %H:%M}\N{NO-BREAK SPACE}{zone_name}"
+
+
+@register.filter
+def without_flags(message: str) -> str:
+    """Messages end in the command line's way out, where pages have a form."""
+    return re.sub(r" \(--[a-z][^()]*(\(\d+\)[^()]*)*\)", "", message)
 
 
 @register.filter
@@ -51,6 +67,8 @@ def cm(metres: float | None) -> str:
 
 @register.filter
 def control(field: forms.BoundField) -> SafeString:
+    if field.widget_type == "checkboxselectmultiple":
+        return field.as_widget(attrs={"class": "choices"})
     style = {"select": "form-select", "checkbox": "form-check-input"}.get(
         field.widget_type, "form-control"
     )
