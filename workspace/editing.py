@@ -1,5 +1,6 @@
 """Saving what people type, without overwriting what somebody else has just saved."""
 
+import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import datetime
@@ -110,6 +111,9 @@ def save_record(record: _Record, *, user: User | None, seen_version: int | None 
         check_version(record, seen_version)
         skipped = (*record.derived_fields, "id")
         names = [field.name for field in record._meta.fields if field.name not in skipped]
+    for field in record._meta.fields:
+        if isinstance(value := getattr(record, field.attname), float) and not math.isfinite(value):
+            raise UserError(f"{capfirst(field.verbose_name)} is not a number.")
     try:
         record.full_clean(exclude=[f.name for f in record._meta.fields if not f.editable])
     except ValidationError as error:

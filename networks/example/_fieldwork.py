@@ -60,7 +60,7 @@ def add_fieldwork(station: Station) -> None:
     record_event(visit, NewEvent(kind=Event.Kind.BATTERY, logger=station.loggers.get()), user=None)
     probe = station.sensors.get(series__signal="cs616_period")
     for row in np.argsort(truth.values)[np.linspace(0, len(truth) - 1, 8).astype(int)]:
-        water_g = round(_RING_CM3 * (truth.values[row] + random.normal(0, 0.008)), 1)
+        water_g = round(_RING_CM3 * float(truth.values[row] + random.normal(0, 0.008)), 1)
         time, masses = _as_datetime(truth.times[row]), {"wet_g": _DRY_G + water_g, "dry_g": _DRY_G}
         save_record(
             Sample(sensor=probe, time=time, volume_cm3=_RING_CM3, note="Simulated", **masses),

@@ -180,6 +180,7 @@ def _describe_text(file: InputFile, tables: Sequence[Table]) -> list[Layout]:
             headings=headings,
             time_columns={"date": 0},
             origin=Origin(logger=named[1] if named else "", logger_model="Em50"),
+            likely_date_order="mdy" if table.head[-1].cell(0).endswith("M") else "",
         )
     ]
 

@@ -1,14 +1,60 @@
 import csv
 
 import pytest
+from django.contrib.gis.geos import Point
 
 from networks.export import readings_csv
 from networks.targets import find_target
+from workspace.jobs import run_job
+from workspace.models import Job
 
 
 @pytest.fixture
 def target(project):
     return lambda name="NET/A1": find_target(project, name)
+
+
+@pytest.fixture
+def station(project):
+    network = project.networks.create(name="NET")
+    return network.stations.create(name="A1", position=Point(102.1, 33.9), time_zone="UTC")
+
+
+@pytest.fixture
+def put(load, station):
+    """Imports one table to NET/A1, and gives what became of it."""
+
+    def run(content, name="table.csv", **options):
+        (file,) = load({name: content}, **{"station": "NET/A1", **options}).files
+        return file
+
+    return run
+
+
+@pytest.fixture
+def stored(exported):
+    """{(variable, depth): {time: value}}. Times on 2020-06-01 lose their date."""
+
+    def by_series(name="NET", **options):
+        found = {}
+        for row in exported(name, **options):
+            series = found.setdefault((row["variable"], float(row["depth_to_m"])), {})
+            assert (time := row["time"].removeprefix("2020-06-01T")[:-4]) not in series
+            series[time] = float(row["value"])
+        return found
+
+    return by_series
+
+
+@pytest.fixture
+def run_jobs(db):
+    def run():
+        for job in Job.objects.filter(status="queued").order_by("pk"):
+            run_job(job.pk)
+            job.refresh_from_db()
+            assert job.status == "done", job.message
+
+    return run
 
 
 @pytest.fixture

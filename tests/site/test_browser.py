@@ -6,6 +6,7 @@ from playwright.sync_api import expect, sync_playwright
 
 from soilbook.runtime.system_packages import chromium
 from tests.ismn_files import layer, write, zipped
+from tests.logger_files import zentra
 
 QUIET = [
     *("--disable-gpu", "--disable-quic", "--no-first-run", "--disable-background-networking"),
@@ -46,14 +47,15 @@ def test_from_an_upload_to_a_report(site, page, tmp_path):
 
     page.get_by_label("Name").fill("Browser")
     page.get_by_role("button", name="Create project").click()
-    page.get_by_role("link", name="Import an ISMN download").click()
-    page.get_by_label("ISMN zip or files").set_input_files(download)
-    page.get_by_text("Options, for files").click()
+    page.get_by_role("link", name="Import data").click()
+    page.get_by_label("Files", exact=True).set_input_files(download)
+    page.get_by_text("Options for all").click()
     page.get_by_label("time zone").fill("Mars")
-    page.get_by_role("button", name="Import").click()
+    page.get_by_label("Store at once").check()
+    page.get_by_role("button", name="Upload").click()
     expect(page.get_by_role("alert")).to_contain_text("Mars is not a time zone")
     page.get_by_label("time zone").fill("+08:00")  # the chosen file is still there
-    page.get_by_role("button", name="Import").click()
+    page.get_by_role("button", name="Upload").click()
     expect(page.get_by_text("80,000 new readings at 1 station. 1 file failed.")).to_be_visible()
 
     page.get_by_role("link", name="Open NET").click()
@@ -89,6 +91,74 @@ def test_from_an_upload_to_a_report(site, page, tmp_path):
     assert drawn == [True] * 4
 
 
+DROP = """(files) => {
+    const dataTransfer = new DataTransfer();
+    for (const [name, text] of files) dataTransfer.items.add(new File([text], name));
+    document.body.dispatchEvent(new DragEvent("drop", { dataTransfer, bubbles: true }));
+}"""
+
+
+@pytest.mark.parametrize("width", [1200, 360])
+def test_from_an_empty_project_to_a_visit_on_the_plot(page, width):
+    def press(name, role="button"):
+        assert page.evaluate("document.documentElement.scrollWidth") <= width, page.url
+        page.get_by_role(role, name=name, exact=True).first.click()
+
+    page.set_viewport_size({"width": width, "height": 800})
+    page.get_by_label("Name").fill(f"Fieldwork {width}")
+    press("Create project")
+    press("Add a network", "link")
+    page.get_by_label("Name").fill("MAQU")
+    press("Save")
+    press("Add a station", "link")
+    page.locator("#map").click()
+    expect(page.get_by_label("Latitude")).to_have_value(re.compile(r"\d\d\.\d{5}"))
+    typed = {"Name": "NST05", "Time zone": "+08:00", "Latitude": "33°54'N", "Longitude": "102.15"}
+    for label, text in typed.items():
+        page.get_by_label(label).fill(text)
+    press("Save")
+
+    press("Import files", "link")
+    moisture = [round(0.3 - hour / 1000, 3) for hour in range(96)]
+    downloads = [["a.csv", zentra(moisture[:72])], ["b.csv", zentra(moisture[48:], "2020-06-03")]]
+    page.wait_for_load_state()
+    page.evaluate(DROP, downloads)
+    page.wait_for_function("document.querySelector('#files input').files.length == 2")
+    press("Upload")
+    expect(page.locator("#new")).to_have_text("192")  # the battery and the logger's temperature
+    press("Station and columns", "link")
+    expect(page.locator("#column-plot .scatterlayer .trace")).to_have_count(2)
+    page.get_by_label("Depth of Port 1 Water Content").fill("5 cm")
+    expect(page.get_by_label("Depth of Port 1 Soil Temperature")).to_have_value("5 cm")
+    page.get_by_label("Depth of Port 2 Water Content").fill("20cm")
+    press("Apply")
+    expect(page.locator("#new")).to_have_text("480")
+    press("Store")
+    expect(page.get_by_text("480 new readings at 1 station; 120 were stored")).to_be_visible()
+
+    press("Open NST05", "link")
+    press("Record a visit", "link")
+    page.get_by_label("Date and time (+08:00)").fill("2020-06-02T23:30")
+    page.get_by_label("People").fill("<b>Two of us</b>")
+    press("Save")
+    press("Sensor moved", "link")
+    page.get_by_label("Port 1:").check()
+    page.get_by_label("New depth").fill("10 cm")
+    press("Save")
+    expect(page.get_by_text("The readings now follow the notebook")).to_be_visible()
+
+    press("NST05", "link")
+    plot = page.locator("#plot-soil_moisture")
+    expect(plot.locator(".scatterlayer .trace")).to_have_count(3)
+    lines = plot.evaluate("plot => plot.data.map(line => [line.name, line.x[0], line.y.length])")
+    assert lines[:2] == [
+        ["5 cm", "2020-05-31T16:00:00Z", 48],
+        ["10 cm", "2020-06-02T16:00:00Z", 48],
+    ]
+    plot.locator(".annotation-text-g").hover()
+    expect(plot.locator(".hovertext")).to_contain_text("Visit by <b>Two of us</b>Sensor moved")
+
+
 def test_the_planner_answers_with_depths_and_a_plot(page):
     page.get_by_role("link", name="Depth planner").click()
     for label, value in (("Clay", "16"), ("Driest", "0.1025"), ("Wettest", "0.2025")):
@@ -103,6 +173,8 @@ def test_no_page_is_wider_than_a_phone(page):
     for path in (
         *("/", "/projects/default/", "/projects/default/members/", "/projects/default/upload/"),
         *("/imports/1/", "/networks/1/", "/networks/1/reports/new/", "/stations/1/", "/reports/1/"),
+        *("/stations/2/", "/stations/2/edit/", "/stations/2/history/", "/loggers/1/", "/visits/1/"),
+        *("/visits/1/events/new/?kind=clock", "/visits/1/events/new/?kind=replaced"),
         *("/planner/", "/account/", "/api/v1/docs/"),
     ):
         assert page.goto(path, wait_until="networkidle").ok, path

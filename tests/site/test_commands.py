@@ -1,9 +1,12 @@
 import csv
 import json
+import re
 
 import pytest
+from openpyxl import load_workbook
 
 from tests.ismn_files import layer, stm, write, zipped
+from tests.logger_files import zentra
 
 
 def test_the_site_runs_from_the_wheel_alone(site):
@@ -41,6 +44,23 @@ def test_from_a_download_to_a_report(site):
     number = site.run("imports", *field).stdout.splitlines()[-1].split()[0]
     site.run("undo", number, *field)
     assert "no stations yet" in site.run("stations", *field).stderr
+
+
+def test_from_logger_files_to_a_workbook(site):
+    first = write(site.folder / "first.csv", zentra([0.2, 0.3]))
+    second = write(site.folder / "second.csv", zentra([0.4, 0.5], "2020-06-01 01:00"))
+    field, place = ("--project", "loggers"), ("--station", "N/S", "--position", "33.9,102.1")
+    assert "no time zone" in site.run("import", first, *place, *field, status=1).stderr
+    done = site.run("import", first, *place, "--timezone", "+08:00", "--depth", "1=5cm", *field)
+    assert "soil moisture at 5 cm (5TM port 1): 2 new" in done.stdout
+    assert "Port 2 Water Content: its depth is unknown (--depth 2=5cm)" in done.stderr
+    number = re.search(r"Import (\d+)", site.run("import", second, *field).stdout)[1]
+    assert "0.3     0.4" in site.run("conflicts", number, *field).stdout
+    site.run("conflicts", number, "--use", "other", *field)
+    site.run("export", "N", "--variable", "soil_moisture", "-o", "out.xlsx", *field)
+    rows = list(load_workbook(site.folder / "out.xlsx").active.values)[1:]
+    assert [row[7] for row in rows] == [0.2, 0.4, 0.5]
+    assert rows[0][2] == "2020-05-31T16:00:00Z"
 
 
 def test_a_bad_file_fails_the_command_and_spares_the_others(site):

@@ -207,7 +207,7 @@ def test_every_route_gives_each_role_its_due_and_no_more(rank, project, things):
             elif RANKS.index(rank) < RANKS.index(needed):
                 assert status == 403, case
             else:
-                assert status in (200, 202, 204, 302, 400), case
+                assert status in (200, 201, 202, 204, 302, 400), case
             assert not wrote or RANKS.index(rank) >= RANKS.index("editor"), case
         assert answered, name
 

@@ -84,7 +84,8 @@ def _split(block: text.Block, delimiter: str, word: re.Pattern[str]) -> Rows:
 
 def _word_pattern(lines: list[str]) -> re.Pattern[str]:
     """A date and its time are one column if the header has one name for both."""
-    widths = {len(row) for row in _by_blanks(lines[:5], _WORD) if row and row[0][:1].isalpha()}
+    rows = _by_blanks([line.lstrip("#% ") for line in lines[:5]], _WORD)
+    widths = {len(row) for row in rows if row and row[0][:1].isalpha()}
     apart, joined = (len(_by_blanks(lines[-1:], each)[0]) for each in (_WORD, _WORD_OR_STAMP))
     return _WORD_OR_STAMP if joined in widths and apart not in widths else _WORD
 

@@ -1,0 +1,84 @@
+"""No bytes make a reader crash, or store part of a file that it refuses."""
+
+import os
+
+import pytest
+from django.db import connection, transaction
+from hypothesis import HealthCheck, given, settings
+from hypothesis import strategies as st
+
+from networks.models import Logger, Sensor, Station
+from tests import logger_files as files
+from tests.ismn_files import static, stm, zipped
+
+SAMPLES = {
+    "toa5": files.TOA5,
+    "em50": files.EM50_TEXT,
+    "zentra": files.zentra([0.2, 0.3]),
+    "hobo": files.HOBO,
+    "tomst": files.TOMST,
+    "uscrn": files.USCRN,
+    "flux": files.AMERIFLUX,
+    "wide": files.wide(["0.2,9", "0.3,8", "0.3,8"], header="time,SM05,ST05"),
+    "parts": files.table("year doy hhmm SM05", "2020 5 30 0.2", "2020 5 100 0.3"),
+    "long": files.LONG,
+    "stations": files.STATION_LIST,
+    "workbook": files.ZENTRA_WORKBOOK,
+    "zip": zipped({"a.csv": files.TOA5}),
+    "ismn": next(iter(stm([0.2, 0.3]).values())),
+    "static": next(iter(static((0, 1, 12, "insitu")).values())),
+}
+EXAMPLES = int(os.environ.get("FUZZ_EXAMPLES", 40))
+TOKENS = [
+    *(b'"', b",", b";", b"\t", b" ", b"\n", b"\r", b"\0", b"-", b".", b":", b"/", b"_", b"#", b"("),
+    *(b"0", b"9" * 12, b"9" * 400, b"1e308", b"nan", b"\xff\xfe", b"\xb2", "²٣".encode(), b"5cm"),
+]
+edits = st.lists(
+    st.tuples(
+        st.integers(0, 10_000),
+        st.sampled_from([0, 0, 1, 1, 2, 5, 20, 100, 10_000]),
+        st.sampled_from([b"", *TOKENS]) | st.binary(max_size=4),
+    ),
+    min_size=1,
+    max_size=3,
+)
+
+
+def count_readings():
+    with connection.cursor() as cursor:
+        cursor.execute("SELECT count(*), count(*) FILTER (WHERE abs(value) < 'inf') FROM readings")
+        total, finite = cursor.fetchone()
+    assert total == finite
+    return total
+
+
+def check(load, content):
+    with transaction.atomic():
+        summary = load(
+            {"a": content}, station="NET/A1", variable="soil_moisture", depths={"1": "5cm"}
+        )
+        assert count_readings() == summary.added
+        if not summary.found_data:
+            assert [model.objects.count() for model in (Logger, Sensor, Station)] == [0, 0, 1]
+        assert all(file.details for file in summary.files)
+        transaction.set_rollback(True)
+
+
+@pytest.mark.parametrize("kind", SAMPLES)
+@settings(max_examples=EXAMPLES, suppress_health_check=[HealthCheck.function_scoped_fixture])
+@given(edits=edits)
+def test_a_damaged_file_is_stored_as_counted_or_not_at_all(load, station, kind, edits):
+    content = SAMPLES[kind] if isinstance(SAMPLES[kind], bytes) else SAMPLES[kind].encode()
+    for place, length, insertion in edits:
+        start = place * 7919 % (len(content) + 1)
+        content = content[:start] + insertion + content[start + length :]
+    check(load, content)
+
+
+@settings(max_examples=2 * EXAMPLES, suppress_health_check=[HealthCheck.function_scoped_fixture])
+@given(
+    st.binary(max_size=200)
+    | st.lists(st.sampled_from([*TOKENS, b"time", b"2020-06-01"])).map(b"".join)
+)
+def test_any_bytes_get_an_answer(load, station, content):
+    check(load, content)
