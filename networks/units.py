@@ -60,6 +60,8 @@ _MISSING_IF_IMPOSSIBLE = [
 
 def unit_named(text: str) -> str:
     """The name under which `units_of` lists a unit; empty if it is none of them."""
+    if text in _SPELLINGS:
+        return text
     word = re.sub(r"[\s_^*·.()\[\]]", "", unicodedata.normalize("NFKC", text).lower())
     word = word.replace("−", "-").replace("â", "").replace("\N{COMBINING RING ABOVE}", "°")
     return next((name for name, form in _SPELLINGS.items() if re.fullmatch(form, word)), "")

@@ -78,7 +78,7 @@ def save_sensor(sensor: Sensor, *, user: User | None, seen_version: int | None =
     is_renamed = before != (sensor.name, sensor.depth_from_m, sensor.depth_to_m)
     # ISMN's files know a sensor by name and depth alone.
     for series in (
-        sensor.series.filter(imports__file__settled=None).distinct() if is_renamed else ()
+        sensor.series.filter(imports__file__settled__isnull=True).distinct() if is_renamed else ()
     ):
         series.aliases.append(list(before))
         series.save(update_fields=["aliases"])

@@ -39,7 +39,8 @@ def stored(exported):
         found = {}
         for row in exported(name, **options):
             series = found.setdefault((row["variable"], float(row["depth_to_m"])), {})
-            assert (time := row["time"].removeprefix("2020-06-01T")[:-4]) not in series
+            time = row["time"].removeprefix("2020-06-01T")[:-4]
+            assert time not in series
             series[time] = float(row["value"])
         return found
 

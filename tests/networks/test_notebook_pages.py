@@ -69,7 +69,7 @@ def test_the_grid_saves_only_the_rows_that_were_edited(web, colleague, put, stat
     refused = web.post(url, mine | {"form-0-depths": "7 cm"})
     assert "mei set from depth (m) to “0.06”" in refused.text
     assert web.post(url, filled(refused)).status_code == 302
-    assert found.first() == (0.07, "")
+    assert found.all()[0] == (0.07, "")
 
 
 def test_a_station_takes_degrees_as_typed_and_keeps_them_when_it_fails(web, station):

@@ -372,3 +372,15 @@ def test_typed_text_stays_text_in_exports(put, station, target, exported):
         name.value: (cell.value, cell.data_type) for name, cell in zip(*sheet.rows, strict=True)
     }
     assert (cells["sensor"], cells["value"]) == (('=HYPERLINK("a")', "s"), (-1.5, "n"))
+
+
+def test_a_formula_that_was_never_calculated_is_not_zero(put, stored):
+    cells = zip(hours(4), [0.2, "=#N/A", "=B2*2", 0], strict=True)
+    file = put(workbook(Data=[["time", "SM05"], *cells]), "a.xlsx")
+    assert stored()[TOP] == {"00:00": 0.2, "03:00": 0}
+    assert "line 4 (“a formula that was never calculated”)." in file.warnings[0]
+
+
+def test_a_days_value_is_not_taken_for_its_time(put, stored):
+    put(table("date,solar radiation", "2020-06-01,130", "2020-06-02,245"))
+    assert stored() == {("shortwave_in", 0): {"00:00": 130, "2020-06-02T00:00": 245}}

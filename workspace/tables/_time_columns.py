@@ -47,33 +47,37 @@ def _whole_numbers(cells: Sequence[str]) -> list[int]:
     return list(map(int, cells)) if usable else []
 
 
+def _are_clock_numbers(cells: Sequence[str]) -> bool:
+    """Like 30, 100 and 1330."""
+    values = _whole_numbers(cells)
+    return bool(values) and 100 <= max(values) <= 2400 and all(v % 100 < 60 for v in values)
+
+
 def _from_values(columns: Sequence[Sequence[str]]) -> dict[str, int]:
     """Without names, only the usual order of the leading columns is trusted."""
-    numbers = [_whole_numbers(cells) for cells in columns[:6]]
     limits = {"year": (1950, 2100), "month": (1, 12), "day": (1, 31), "day_of_year": (1, 366)}
-    limits |= {"hour": (0, 24), "minute": (0, 59), "time": (0, 2400)}
+    limits |= {"hour": (0, 24), "minute": (0, 59)}
 
-    def fits(role: str, values: list[int]) -> bool:
-        low, high = limits[role]
-        if not values or min(values) < low or max(values) > high:
-            return False
-        return role != "time" or (max(values) >= 100 and all(v % 100 < 60 for v in values))
+    def fits(role: str, cells: Sequence[str]) -> bool:
+        if role == "time":
+            return _are_clock_numbers(cells)
+        values, (low, high) = _whole_numbers(cells), limits[role]
+        return bool(values) and low <= min(values) and max(values) <= high
 
     for layout in (
         *("year month day hour minute", "year month day time", "year month day hour"),
         *("year day_of_year time", "day_of_year time"),
     ):
         roles = layout.split()
-        if len(roles) < len(columns) and all(map(fits, roles, numbers)):
+        if len(roles) < len(columns) and all(map(fits, roles, columns)):
             return {role: position for position, role in enumerate(roles)}
     return {}
 
 
 def find_time_columns(names: Sequence[str], rows: Sequence[Row]) -> dict[str, int]:
     """Positions by role. Empty if nothing looks like a time."""
-    width = max([len(names), *(len(row.cells) for row in rows)])
+    width = len(names)
     columns = [[row.cell(position) for row in rows[:60]] for position in range(width)]
-    names = [*names, *[""] * width][:width]
     plain = [re.sub(r"\(.*|\[.*|[^a-z]", "", name.lower()) for name in names]
     named = {
         role: position
@@ -93,9 +97,13 @@ def find_time_columns(names: Sequence[str], rows: Sequence[Row]) -> dict[str, in
             return found
         beside = [p for p in (first + 1, first - 1, *range(width)) if 0 <= p < width and p != first]
         for position in beside:
-            is_numbered = position == first + 1 and (
-                position == named.get("time")
-                or _from_values([["1"], columns[position], []]).get("time")
+            # Numbers such as 530 may as well be a day's measurements.
+            days_repeat = len(set(columns[first])) < len(columns[first])
+            is_numbered = position == named.get("time") or (
+                position == first + 1
+                and days_repeat
+                and (not names[position] or position == named.get("hour"))
+                and _are_clock_numbers(columns[position])
             )
             if _mostly(columns[position], _CLOCK.fullmatch) or is_numbered:
                 return found | {"time": position}
@@ -108,11 +116,7 @@ def find_time_columns(names: Sequence[str], rows: Sequence[Row]) -> dict[str, in
         named.pop("month", None)
     else:
         return {} if any(names) else _from_values(columns)
-    if (
-        "hour" in named
-        and "time" not in named
-        and _from_values([["1"], columns[named["hour"]], []])
-    ):
+    if "hour" in named and "time" not in named and _are_clock_numbers(columns[named["hour"]]):
         named["time"] = named.pop("hour")
     if "hour" in named and "minute" not in named and plain.count("mm") == 2:
         named["minute"] = plain.index("mm", named["month"] + 1)
