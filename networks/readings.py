@@ -1,5 +1,5 @@
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from typing import Any, Self
@@ -68,3 +68,8 @@ def instant(time: datetime) -> np.datetime64:
 def run_starts(labels: NDArray[Any]) -> NDArray[np.intp]:
     """Where each run of equal labels begins."""
     return np.flatnonzero(np.r_[len(labels) > 0, labels[1:] != labels[:-1]])
+
+
+def all_times(parts: Iterable[Times]) -> Times:
+    times = np.sort(np.concatenate([np.empty(0, "datetime64[s]"), *parts]), kind="stable")
+    return times[run_starts(times)]

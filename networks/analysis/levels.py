@@ -1,6 +1,6 @@
 """A station's series by depth: replicates and successive sensors of one depth form one level."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -10,20 +10,15 @@ from numpy.typing import NDArray
 from networks import calibration
 from networks.analysis.options import TeffOptions
 from networks.models import Series, Station
-from networks.readings import Readings, Times, run_starts
+from networks.readings import Readings, Times, all_times
 from networks.targets import series_of
 from networks.variables import SAME_DEPTH_M, SOIL_MOISTURE, depth_label
 
-__all__ = ["Level", "all_times", "load_levels"]
+__all__ = ["Level", "load_levels"]
 
 #: Beyond these, a value is a fault even if nobody has flagged it.
 _PLAUSIBLE = {SOIL_MOISTURE: (0.0, 1.0)}
 _PLAUSIBLE_CELSIUS = (-60.0, 90.0)
-
-
-def all_times(parts: Iterable[Times]) -> Times:
-    times = np.sort(np.concatenate([np.empty(0, "datetime64[s]"), *parts]), kind="stable")
-    return times[run_starts(times)]
 
 
 @dataclass(frozen=True, eq=False)

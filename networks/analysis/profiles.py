@@ -8,11 +8,11 @@ import numpy as np
 from modeling.constants import ZERO_CELSIUS
 from modeling.optics import FrozenTreatment, Optics
 from modeling.profile import Profile
-from networks.analysis.levels import Level, all_times, load_levels
+from networks.analysis.levels import Level, load_levels
 from networks.analysis.options import TeffOptions
 from networks.analysis.soil import SoilAtDepth, as_model_input, soil_at_depths
 from networks.models import Station
-from networks.readings import Times
+from networks.readings import Times, all_times
 from networks.variables import SOIL_MOISTURE, SOIL_TEMPERATURE, SURFACE_TEMPERATURE
 
 __all__ = ["StationProfile", "Status", "load_profile"]

@@ -10,11 +10,10 @@ from modeling.errors import NoAnswerError
 from modeling.network import network_mean
 from modeling.schemes import effective_temperature
 from networks.analysis.assessment import Assessment, assess_profile, weigh_stations
-from networks.analysis.levels import all_times
 from networks.analysis.options import CHOICES, TeffOptions
 from networks.analysis.profiles import StationProfile, Status, load_profile
 from networks.models import Network, Station
-from networks.readings import Times, stamps
+from networks.readings import Times, all_times, stamps
 from networks.targets import Target
 from workspace.errors import UserError
 from workspace.progress import Progress, ignore_progress

@@ -25,7 +25,6 @@ from workspace.tables import (
     TimeColumns,
     is_no_value,
     parse_number,
-    read_numbers,
 )
 
 __all__ = ["Column", "Recording", "RowSet", "read_recording"]
@@ -64,7 +63,7 @@ class _Words:
         self._parts: list[_Codes] = [np.empty(0, np.int32)]
 
     def feed(self, chunk: Chunk) -> None:
-        rows = list(zip(*(chunk.columns[position] for position in self._positions), strict=True))
+        rows = list(zip(*map(chunk.column, self._positions), strict=True))
         codes = {
             row: self._known.setdefault(tuple(as_typed(c.strip()) for c in row), len(self._known))
             for row in dict.fromkeys(rows)
@@ -202,7 +201,7 @@ def _uniquely_named(headings: Sequence[Heading]) -> Iterator[Heading]:
 
 def _check_header(layout: Layout, chunk: Chunk, row: int) -> bool:
     """Whether a row without a time is the header again, as in files that were joined."""
-    cells = [column[row].strip() for column in chunk.columns]
+    cells = [cell.strip() for cell in chunk.rows[row]]
     above = [r.cells for r in layout.table.head if r.line < layout.header.first_line]
     if any(cells == (each + [""] * len(cells))[: len(cells)] for each in above):
         return True
@@ -221,10 +220,10 @@ def _read_times(
 ) -> NDArray[np.bool_] | None:
     if times is None:
         return None
-    cells = times.stamps(chunk.columns)
+    cells = times.stamps(chunk)
     is_time = recording.stamps.feed(cells)
     for row in np.flatnonzero(~is_time).tolist():
-        is_blank = all(is_no_value(column[row]) for column in chunk.columns)
+        is_blank = all(map(is_no_value, chunk.rows[row]))
         if not is_blank and not _check_header(recording.layout, chunk, row):
             kind = "Rows without a time that can be read were left out"
             recording.oddities.note(kind, int(chunk.lines[row]), cells[row].removeprefix("? "))
@@ -265,12 +264,12 @@ def read_recording(
     header = layout.header
     for chunk in layout.table.chunks(header.first_line, header.width, recording.oddities):
         on_line(int(chunk.lines[0]))
-        lines.append(chunk.lines)
+        lines.append(np.array(chunk.lines, np.int64))
         is_time = _read_times(recording, chunk, times)
         for words in filter(None, [keys, shared_flags, *flags.values()]):
             words.feed(chunk)
-        for position, oddities in wanted.items():
-            values, strange = read_numbers(chunk.columns[position], layout.table.decimal)
+        numbers = chunk.numbers(list(wanted), layout.table.decimal)
+        for (position, oddities), (values, strange) in zip(wanted.items(), numbers, strict=True):
             scratch.append(position, values)
             if strange := [row for row in strange if is_time is None or is_time[row]]:
                 kind = f"Cells of {written[position]} that are no number were left out"

@@ -6,7 +6,7 @@ import numpy as np
 
 from networks import store
 from networks.models import ImportedSeries
-from networks.readings import instant
+from networks.readings import all_times, instant
 
 _MOST_NAMED = 3
 _MARGIN = np.timedelta64(5 * 365, "D")
@@ -30,7 +30,7 @@ def holes_in(counts: Sequence[ImportedSeries]) -> str:
         *(e for e in fullest[2:] if e.end != fullest[0].end or e.start != fullest[0].start),
     ]
     period = store.Period(start - _MARGIN, end + _MARGIN)
-    times = np.unique(np.concatenate([store.read(each, period).times for each in chosen[:12]]))
+    times = all_times(store.read(each, period).times for each in chosen[:12])
     first, stop = np.searchsorted(times, start), np.searchsorted(times, end, "right")
     times = times[max(first - 1, 0) : stop + 1]
     steps = np.diff(times).astype(np.int64)

@@ -4,10 +4,10 @@ from matplotlib.colors import Normalize, TwoSlopeNorm
 
 from modeling.integral import penetration_depths
 from modeling.layers import layer_weights
-from networks.analysis.levels import all_times
 from networks.analysis.options import TeffOptions
 from networks.analysis.profiles import StationProfile
 from networks.analysis.teff import TeffSeries
+from networks.readings import all_times
 from networks.report._charts import (
     BLUE,
     NO_DATA,

@@ -359,7 +359,8 @@ def test_two_overlapping_downloads_give_each_reading_once_in_either_order(load, 
         for record in Import.objects.all():
             undo_import(record)
     assert exports[0] == exports[1]
-    assert len(exports[0]) == 20 * len({row[0] for path in paths for row in rows_of(path, 3)})
+    rows = {row[0]: row[1:] for path in paths for row in rows_of(path, 3)}
+    assert len(exports[0]) == sum(cell != "=#N/A" for row in rows.values() for cell in row)
 
 
 def test_the_maqu_profile_goes_through_teff_and_the_report(load, ground, target):

@@ -1,5 +1,6 @@
 import io
 from datetime import UTC, datetime
+from unittest.mock import patch
 from zoneinfo import ZoneInfo
 
 import numpy as np
@@ -9,7 +10,16 @@ from hypothesis import strategies as st
 
 from workspace.errors import FileError
 from workspace.spreadsheets import as_text, as_typed
-from workspace.tables import StampReader, find_header, open_tables, read_numbers, to_utc
+from workspace.tables import (
+    Oddities,
+    StampReader,
+    _delimited,
+    find_header,
+    open_tables,
+    read_numbers,
+    to_utc,
+)
+from workspace.tables._chunks import EvenChunk
 
 
 def seconds(text):
@@ -137,3 +147,35 @@ def test_text_is_no_formula_and_can_be_read_back(text):
     written = as_text(text)
     assert as_typed(written) == text
     assert not written.lstrip().startswith(("=", "+", "@", "-A"))
+
+
+@given(
+    st.lists(
+        st.sampled_from(
+            ['1,"a",2', '1,"a,b",2', "1,,", ",,", "#,a,b", '1,"a""b",2', "1,2", "1, a,2", '1,5",2']
+        )
+    ),
+    st.integers(8, 40),
+)
+def test_the_size_of_a_block_changes_no_row(lines, characters):
+    def rows(size):
+        with patch.object(_delimited, "_BLOCK_CHARACTERS", size):
+            (table,) = open_tables(lambda: io.BytesIO(content.encode()))
+            return list(table.rows(1, 3, oddities := Oddities())), oddities.in_words()
+
+    content = "\n".join(["a,b,c", *["1,2,3"] * 300, *lines, ""])
+    assert rows(characters) == rows(10**6)
+
+
+@given(
+    st.lists(
+        st.sampled_from(
+            ["0.25", "-1e3", "NAN", "INF", "", "1_0", "0x1", "1,5", " 2 ", "1d3", "٣", "nan(1)"]
+        ),
+        min_size=1,
+    )
+)
+def test_the_quick_way_reads_the_same_numbers(cells):
+    ((values, strange),) = EvenChunk(1, [f"a;{cell}" for cell in cells], ";").numbers([1], ".")
+    expected = read_numbers(cells, ".")
+    assert (np.array_equal(values, expected[0], equal_nan=True), strange) == (True, expected[1])

@@ -4,11 +4,12 @@ A table is rows of text. `find_header` tells titles, names and data apart, `read
 column of numbers, and a `StampReader` reads dates and times.
 """
 
+from workspace.tables._chunks import Chunk
 from workspace.tables._header import Header, find_header
 from workspace.tables._numbers import is_no_value, parse_number, read_numbers
 from workspace.tables._opening import open_tables
 from workspace.tables._stamps import DATE_ORDERS, StampReader, Stamps, is_stamp
-from workspace.tables._table import Chunk, Oddities, Row, Table
+from workspace.tables._table import Oddities, Row, Table
 from workspace.tables._time_columns import TIME_ROLES, TimeColumns, find_time_columns
 from workspace.tables._zones import to_utc
 

@@ -3,18 +3,19 @@
 import csv
 import re
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from itertools import chain
 from typing import IO
 
 from workspace import text
 from workspace.errors import FileError
+from workspace.tables._chunks import EvenChunk
 from workspace.tables._numbers import decimal_mark, is_no_value, parse_number
 from workspace.tables._stamps import is_stamp
 from workspace.tables._table import Rows, Table
 
 _BLANKS = " "
-_BLOCK_CHARACTERS = 2**19
+_BLOCK_CHARACTERS = 2**18
 _SAMPLE_LINES = 200
 _DECLARED = re.compile(r'"?sep=(.)"?[,;\s]*', re.IGNORECASE)
 _WORD = re.compile(r'"([^"]*)"|(\* \* \*|\S+)')
@@ -66,7 +67,22 @@ def _with_quoted_line_ends(lines: list[str], first_line: int, delimiter: str) ->
     return Rows(numbers, rows)
 
 
-def _split(block: text.Block, delimiter: str, word: re.Pattern[str]) -> Rows:
+def _split_evenly(block: text.Block, delimiter: str) -> EvenChunk | None:
+    if delimiter == _BLANKS or block.is_cut or block.first_line <= 2 or '""' in block.text:
+        return None
+    pieces = block.text.split('"')
+    quoted, content = "".join(pieces[1::2]), "".join(pieces)[:-1]
+    lines = content.split("\n")
+    widths = {line.count(delimiter) + 1 for line in lines}
+    if delimiter in quoted or "\n" in quoted or len(widths) > 1:
+        return None
+    is_plain = all(line[:1].isalnum() for line in lines)
+    return EvenChunk(block.first_line, lines, delimiter) if is_plain else None
+
+
+def _split(block: text.Block, delimiter: str, word: re.Pattern[str]) -> Rows | EvenChunk:
+    if chunk := _split_evenly(block, delimiter):
+        return chunk
     lines = block.text.split("\n")[:-1]
     if delimiter == _BLANKS:
         rows = _by_blanks(lines, word)
@@ -108,7 +124,7 @@ def open_text(open_file: Callable[[], IO[bytes]], encoding: str) -> list[Table]:
     delimiter = declared[1] if declared and declared[1] in "\t;|," else _delimiter(lines)
     word = _word_pattern(lines)
     cells = [cell for row in _sampled(lines[len(lines) // 4 :], delimiter) for cell in row]
-    parts: Iterator[Rows] = (_split(each, delimiter, word) for each in chain([first], blocks))
+    parts = (_split(each, delimiter, word) for each in chain([first], blocks))
     decimal = decimal_mark(cells)
     if not decimal and delimiter == ";" and not any("." in c and parse_number(c) for c in cells):
         decimal = "," if any("," in cell for cell in cells) else ""

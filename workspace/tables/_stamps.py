@@ -129,6 +129,16 @@ def _parted(cell: str) -> tuple[str, str]:
     return _from_count(cell)
 
 
+def _all_parted(cells: Sequence[str]) -> tuple[Sequence[str], Sequence[str]]:
+    cut, joined = cells[0].find(":") - 2, "".join(cells)
+    if cut > 4 and joined.isascii() and {cell.find(":") for cell in cells} == {cut + 2}:
+        clocks = [cell[cut:] for cell in cells]
+        if not any(map(_YEAR_LAST.fullmatch, set(clocks))):
+            return [cell[:cut] for cell in cells], clocks
+    days, times = zip(*map(_parted, cells), strict=True)
+    return days, times
+
+
 def is_stamp(cell: str, *, counts: bool = False) -> bool:
     """`counts` admits Unix times and spreadsheet days, which look like any other number."""
     if not 6 <= len(cell) + counts <= 50:
@@ -171,10 +181,12 @@ class StampReader:
 
     def feed(self, cells: Sequence[str]) -> NDArray[np.bool_]:
         """Returns which of the cells can be a time."""
-        days, clocks = zip(*map(_parted, cells), strict=True)
+        days, clocks = _all_parted(cells)
         codes = {day: self._code(day) for day in dict.fromkeys(days)}
         part = np.empty((len(cells), 3), np.int32)
-        part[:, 0], part[:, 1:] = [codes[day] for day in days], list(map(_clock, clocks))
+        part[:, 0] = [codes[day] for day in days]
+        places = {clock: place for place, clock in enumerate(dict.fromkeys(clocks))}
+        part[:, 1:] = np.array(list(map(_clock, places)))[[places[clock] for clock in clocks]]
         self._parts.append(part)
         return np.asarray(np.array(self._is_date)[part[:, 0]] & (part[:, 1] >= 0))
 

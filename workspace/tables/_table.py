@@ -3,8 +3,7 @@ from dataclasses import dataclass, field
 from itertools import chain
 from typing import NamedTuple
 
-import numpy as np
-from numpy.typing import NDArray
+from workspace.tables._chunks import Chunk, EvenChunk
 
 _HEAD_ROWS = 300
 
@@ -22,12 +21,6 @@ class Rows(NamedTuple):
     cells: list[list[str]]
     #: Whether the file stops without ending the last of them.
     is_cut: bool = False
-
-
-@dataclass(frozen=True, eq=False)
-class Chunk:
-    lines: NDArray[np.int64]
-    columns: list[Sequence[str]]
 
 
 @dataclass
@@ -53,7 +46,7 @@ class Table:
 
     def __init__(
         self,
-        parts: Iterator[Rows],
+        parts: Iterator[Rows | EvenChunk],
         *,
         sheet: str = "",
         decimal: str = ".",
@@ -64,9 +57,11 @@ class Table:
         self._keeps_empty_cells = keeps_empty_cells
         #: The first rows that hold anything, trimmed.
         self.head: list[Row] = []
-        started = []
+        started: list[Rows | EvenChunk] = []
         for part in parts:
-            started.append(part)
+            started.append(
+                part := Rows(part.lines, part.rows) if isinstance(part, EvenChunk) else part
+            )
             for line, cells in zip(part.lines, part.cells, strict=True):
                 if len(self.head) < _HEAD_ROWS and "".join(cells).strip():
                     self.head.append(Row(line, [cell.strip() for cell in cells]))
@@ -84,6 +79,11 @@ class Table:
     def chunks(self, first_line: int, width: int, oddities: Oddities) -> Iterator[Chunk]:
         """The rows from that line on, as columns. Empty rows and comments are passed over."""
         for part in self._parts:
+            if isinstance(part, EvenChunk):
+                if part.width == width and part.lines[0] >= first_line:
+                    yield part
+                    continue
+                part = Rows(part.lines, part.rows)
             lines, rows = [], []
             for line, cells in zip(part.lines, part.cells, strict=True):
                 if line < first_line:
@@ -101,10 +101,10 @@ class Table:
                 lines.append(line)
                 rows.append(cells)
             if rows:
-                yield Chunk(np.array(lines, np.int64), list(zip(*rows, strict=True)))
+                yield Chunk(lines, rows)
 
     def rows(self, first_line: int, width: int, oddities: Oddities) -> Iterator[Row]:
         """For small tables of mixed text."""
         for chunk in self.chunks(first_line, width, oddities):
-            for line, *cells in zip(chunk.lines.tolist(), *chunk.columns, strict=True):
+            for line, cells in zip(chunk.lines, chunk.rows, strict=True):
                 yield Row(line, [cell.strip() for cell in cells])

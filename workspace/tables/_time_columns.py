@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping, Sequence
 from datetime import date, timedelta
 
 from workspace.errors import FileError
+from workspace.tables._chunks import Chunk
 from workspace.tables._numbers import parse_number
 from workspace.tables._stamps import is_stamp
 from workspace.tables._table import Row
@@ -180,10 +181,10 @@ class TimeColumns:
         minutes, second = divmod(round(seconds), 60)
         return f"{day} {minutes // 60:02}:{minutes % 60:02}:{second:02}"
 
-    def stamps(self, columns: Sequence[Sequence[str]]) -> Sequence[str]:
+    def stamps(self, chunk: Chunk) -> Sequence[str]:
         if self._positions.keys() == {"date"}:
-            return columns[self._positions["date"]]
-        rows = zip(*(columns[position] for position in self._positions.values()), strict=True)
+            return chunk.column(self._positions["date"])
+        rows = zip(*map(chunk.column, self._positions.values()), strict=True)
         return [
             self._stamp(dict(zip(self._positions, map(str.strip, r), strict=True))) for r in rows
         ]
