@@ -56,6 +56,8 @@ def parse_degrees(text: str, axis: str) -> float:
     """`axis` is latitude or longitude. Takes `-33.9`, `33°54'S`, `S33 54 0` and the like."""
     sides, limit = ("NS", 90) if axis == "latitude" else ("EW", 180)
     word = _plain(text)
+    if re.fullmatch(r"[+-]?\d\.\d+[eE][+-]\d\d", word):
+        word = f"{float(word):.9f}"
     word = (
         word if re.search(r"\dm ?[\d.]+s", word) else re.sub("[nsew]", lambda m: m[0].upper(), word)
     )

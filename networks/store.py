@@ -298,6 +298,9 @@ def add(series: Series, offered: Readings, *, imported_file_id: int) -> Addition
     """Stores the readings whose time is new. For any one time, the first value stands."""
     _lock(series)
     stored, files = _fetch(series, "month = ANY(%s)", _months_of(offered.times))
+    if len(offered) and not len(stored) and np.all(offered.times[1:] > offered.times[:-1]):
+        _write(series, offered, np.full(len(offered), imported_file_id, np.int32), replacing=[])
+        return Addition(len(offered), 0, 0, np.empty(0, np.intp), np.empty(0))
     both = Readings.joined([stored, offered])
     order = np.argsort(both.times, kind="stable")
     starts = run_starts(both.times[order])

@@ -13,7 +13,7 @@ from workspace.errors import FileError
 _BLOCK_CHARACTERS = 8 * 2**20
 _LONGEST_LINE = 2**16
 _HEAD_BYTES = 8192
-_OTHER_SCRIPTS = ["gb18030", "cp932", "cp949", "cp1251"]
+_OTHER_SCRIPTS = ["gb18030", "cp932", "cp1251"]
 
 
 def _read_as_windows_text(error: UnicodeError) -> tuple[str, int]:
@@ -52,14 +52,18 @@ def guess_code_page(start: bytes) -> str:
     with suppress(UnicodeDecodeError):
         lines.decode()
         return ""
+    mixed = lines.decode(errors="replace")
+    if len(re.findall("[^\0-\x7f\ufffd]", mixed)) > 2 * mixed.count("\ufffd"):
+        return "cp1252"  # for the stray bytes in what is otherwise UTF-8
     # Western text has a lone ° or ä here and there, on which detectors guess wildly.
     runs = re.findall(rb"[\x80-\xff]+", lines)
-    if sum(len(run) > 1 for run in runs) <= len(runs) / 2:
+    is_unusual = len(re.findall(rb"[\x81-\x83\x86-\x89\x8d\x8f\x90]", lines)) > 1
+    if sum(len(run) > 1 for run in runs) <= len(runs) / 2 and not is_unusual:
         return "cp1252"
     from charset_normalizer import from_bytes
 
     best = from_bytes(lines, cp_isolation=_OTHER_SCRIPTS).best()
-    return best.encoding if best else "cp1252"
+    return best.encoding if best else _OTHER_SCRIPTS[0]
 
 
 def _decoded(stream: IO[bytes], encoding: str = "") -> io.TextIOWrapper:

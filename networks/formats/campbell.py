@@ -15,7 +15,7 @@ from networks.formats.layouts import (
 )
 from networks.formats.records import InputFile
 from workspace.errors import FileError
-from workspace.tables import Table, find_time_columns, is_stamp
+from workspace.tables import Row, Table, find_time_columns, is_stamp
 
 _STATISTICS = {"avg": "mean", "tot": "sum", "smp": "sample", "": "sample"}
 
@@ -39,8 +39,13 @@ def _describe(file: InputFile, tables: Sequence[Table]) -> list[Layout]:
     table = tables[0]
     index = find_row(table, lambda cells: cells[0].upper() == "TOA5")
     if index is None:
-        return []
-    about, *rows = table.head[index : index + 4]
+        # People often delete the first row, and the row of units still tells the format.
+        units_at = find_row(table, lambda cells: cells[0] == "TS")
+        if not units_at or table.head[units_at - 1].cell(0) != "TIMESTAMP":
+            return []
+        index = units_at - 2
+    about = table.head[index] if index >= 0 else Row(0, [])
+    rows = table.head[index + 1 : index + 4]
     rows = [row for row in rows if not is_stamp(row.cell(0))]
     if len(rows) < 2:
         raise FileError("the TOA5 header lacks its names or its units", line=about.line + 1)

@@ -73,16 +73,21 @@ def _heading(position: int, name: str, names: Sequence[str]) -> Heading:
 
 def _describe(file: InputFile, tables: Sequence[Table]) -> list[Layout]:
     header = find_header(table := tables[0])
-    if [name.upper() for name in header.names[:2]] != ["TIMESTAMP_START", "TIMESTAMP_END"]:
+    names = [
+        plain if _NAME.fullmatch(plain) or _OTHER.fullmatch(plain) else name
+        for name in header.names
+        for plain in [name.upper().replace(" ", "_")]
+    ]
+    if not {"TIMESTAMP_START", "TIMESTAMP_END"} <= set(names):
         return []
     site = _SITE.search(" ".join([*(row.cell(0) for row in header.titles), file.name]))
-    network = "FLUXNET" if any("_F_MDS" in name for name in header.names) else "AmeriFlux"
+    network = "FLUXNET" if any("_F_MDS" in name for name in names) else "AmeriFlux"
     return [
         Layout(
             table=table,
             header=header,
-            headings=[_heading(p, name, header.names) for p, name in enumerate(header.names)],
-            time_columns={"date": 0},
+            headings=[_heading(p, name, names) for p, name in enumerate(names)],
+            time_columns={"date": names.index("TIMESTAMP_START")},
             origin=Origin(network=network, station=site[1]) if site else Origin(),
         )
     ]

@@ -201,7 +201,7 @@ def _read_ceop(file: InputFile) -> Iterator[Batch]:
 
 def _is_header(lines: list[str]) -> bool:
     words = lines[0].split()
-    if len(words) < 8 or is_date(words[0]) or is_number(words[1]):
+    if len(words) < 8 or is_date(words[0]) or not any(map(str.isalpha, words[1])):
         return False
     # One unreadable number is let through, so that the reader can name it.
     return sum(map(is_number, words[3:8])) >= (

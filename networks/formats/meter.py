@@ -23,11 +23,11 @@ from networks.spellings import parse_depth, parse_position
 from networks.units import POTENTIAL, unit_named
 from networks.variables import SOIL_MOISTURE, SOIL_TEMPERATURE
 from workspace.errors import FileError, UserError
-from workspace.tables import Oddities, StampReader, Table, is_stamp
+from workspace.tables import TIME_WORD, Oddities, StampReader, Table, find_time_columns, is_stamp
 from workspace.timezones import parse_zone, zone_name
 
 _PORT = re.compile(r"Port ?(\d+)( \(raw\))?", re.IGNORECASE)
-_ONE_ROW = re.compile(r"Port (\d+) (.*?) ?((?:\S+ )?\S+)")
+_ONE_ROW = re.compile(r"Port (\d+) (.+?) (\S+ \S+)", re.IGNORECASE)
 _QUANTITY = re.compile(r"(?:(\d+ ?cm) )?(\S*[%/°_]\S*|[kMh]Pa|mV|mm|raw|.?[CF](?= ))? ?(.*)")
 _VARIABLES = {
     r"vwc|water content": SOIL_MOISTURE,
@@ -55,9 +55,11 @@ def _heading(position: int, port: str, model: str, quantity: str, *, is_raw: boo
     assert match
     depth, unit, what = match.groups("")
     model = "" if model in ("Battery", "Barometer") else model  # the logger's own
-    model = re.sub(r" (Moisture|Soil|Water|Temp|Profile|Humidity|Precip).*", "", model)
+    model = re.sub(r"(?i) (Moisture|Soil|Water|Temp|Profile|Humidity|Precip).*", "", model)
     named = (name for form, name in _VARIABLES.items() if re.fullmatch(form, what.lower()))
-    variable = next(named, SOIL_TEMPERATURE if what == "Temp" and _BURIED.match(model) else "")
+    variable = next(
+        named, SOIL_TEMPERATURE if what.lower() == "temp" and _BURIED.match(model) else ""
+    )
     if variable == "soil_suction" and unit_named(unit):
         unit = POTENTIAL + unit_named(unit)
     ignored = "not one of soilbook's variables" * bool(
@@ -115,7 +117,7 @@ def _ports_row(table: Table) -> int | None:
     index = find_row(table, lambda cells: any(map(_PORT.fullmatch, cells[1:3])))
     if index is None or len(table.head) < index + 3:
         return None
-    return None if is_stamp(table.head[index + 2].cell(0)) else index
+    return None if any(map(is_stamp, table.head[index + 2].cells)) else index
 
 
 def _is_raw(table: Table, index: int) -> bool:
@@ -131,8 +133,8 @@ def _three_rows(table: Table, index: int, origin: Origin) -> Layout:
     ports, models, quantities = table.head[index : index + 3]
     # ZENTRA's counts are on other scales than the Em50's.
     is_raw, is_em50 = _is_raw(table, index), "(raw)" in ports.cell(1)
-    headings = [Heading(position=0, name=quantities.cell(0))]
-    for position in range(1, len(used_cells(quantities.cells))):
+    headings = []
+    for position in range(len(used_cells(quantities.cells))):
         if match := _PORT.fullmatch(ports.cell(position)):
             model, quantity = models.cell(position), quantities.cell(position)
             heading = _heading(position, match[1], model, quantity, is_raw=is_raw)
@@ -141,13 +143,16 @@ def _three_rows(table: Table, index: int, origin: Origin) -> Layout:
         else:
             heading = Heading(position=position, name=quantities.cell(position))
         headings.append(heading)
+    header = header_at(table, [each.name for each in headings], index + 3)
+    time_columns = find_time_columns(header.names, header.rows)
+    corner = time_columns.get("date", 0)
     return Layout(
         table=table,
-        header=header_at(table, [each.name for each in headings], index + 3),
+        header=header,
         headings=headings,
-        time_columns={"date": 0},
-        origin=replace(origin, logger=ports.cell(0)),
-        likely_date_order="mdy" if models.cell(0).startswith("# Records") else "",
+        time_columns=time_columns,
+        origin=replace(origin, logger=ports.cell(corner)),
+        likely_date_order="mdy" if models.cell(corner).startswith("# Records") else "",
     )
 
 
@@ -159,28 +164,32 @@ def _describe_sheets(file: InputFile, tables: Sequence[Table]) -> list[Layout]:
     return [_three_rows(*each, origin) for each in asked or processed or found]
 
 
+def _is_header_of_text(cells: Sequence[str]) -> bool:
+    return any(_ONE_ROW.fullmatch(cell) for cell in cells) and any(map(TIME_WORD.search, cells))
+
+
 def _describe_text(file: InputFile, tables: Sequence[Table]) -> list[Layout]:
-    table = tables[0]
-    index = find_row(table, lambda cells: cells[0].lower() == "measurement time")
-    if index is None:
+    if (index := find_row(table := tables[0], _is_header_of_text)) is None:
         return []
     names = used_cells(table.head[index].cells)
-    if not (matches := [m for name in names[1:] if (m := _ONE_ROW.fullmatch(name))]):
-        return []
-    if len(matches) < len(names) - 1:
-        return []
-    headings = [Heading(position=0, name=names[0])]
-    headings += (_heading(p, *m.groups(), is_raw=False) for p, m in enumerate(matches, 1))
+    header = header_at(table, names, index + 1)
+    time_columns = find_time_columns(names, header.rows)
+    has_us_clock = table.head[-1].cell(time_columns.get("date", 0)).endswith("M")
     # Only the name that ECH2O Utility gives the file tells the logger.
     named = re.match(r"(.+) \d\d?[A-Za-z]{3}\d\d-\d{4}", file.name)
     return [
         Layout(
             table=table,
-            header=header_at(table, names, index + 1),
-            headings=headings,
-            time_columns={"date": 0},
+            header=header,
+            headings=[
+                _heading(position, *match.groups(), is_raw=False)
+                if (match := _ONE_ROW.fullmatch(name))
+                else Heading(position=position, name=name)
+                for position, name in enumerate(names)
+            ],
+            time_columns=time_columns,
             origin=Origin(logger=named[1] if named else "", logger_model="Em50"),
-            likely_date_order="mdy" if table.head[-1].cell(0).endswith("M") else "",
+            likely_date_order="mdy" if has_us_clock else "",
         )
     ]
 

@@ -27,7 +27,9 @@ _KEYS = {
     "ismn_flags": r"ismnflags?",
     "provider_flags": r"providerflags?|flag|qc|quality",
 }
-_ZONE = re.compile(r"(?<![a-z])(?:UTC|GMT)(?: ?([+-]\d\d?(?::?\d\d)?))?(?![a-z])", re.IGNORECASE)
+_ZONE = re.compile(
+    r"(?<![a-z])(?:UTC|GMT)(?: ?([+-]\d\d?(?::?\d\d)?))?(?![a-z]|[\W_]*\d)", re.IGNORECASE
+)
 
 
 def _keys(header: Header, time_columns: Sequence[int]) -> dict[str, int]:
@@ -54,6 +56,12 @@ def _has_numbers(header: Header) -> bool:
     return sum(parse_number(cell) is not None for cell in cells) >= max(len(cells) / 2, 1)
 
 
+def _heading(position: int, name: str, unit: str) -> Heading:
+    port = re.match(r"port[ _]?(\d+)", name, re.IGNORECASE)
+    name = name or f"Column {position + 1}"
+    return Heading(position=position, name=name, unit=unit, port=port[1] if port else "")
+
+
 def _layout(table: Table) -> Layout:
     header = find_header(table)
     time_columns = find_time_columns(header.names, header.rows)
@@ -63,7 +71,7 @@ def _layout(table: Table) -> Layout:
         table=table,
         header=header,
         headings=[
-            Heading(position=position, name=name or f"Column {position + 1}", unit=unit)
+            _heading(position, name, unit)
             for position, (name, unit) in enumerate(zip(header.names, header.units, strict=True))
         ],
         time_columns=time_columns,

@@ -22,6 +22,7 @@ _COLUMNS = {
     "land_cover": r"land(cover|use)|vegetation",
     "climate": r"climate",
 }
+_NEEDED = ("station", "latitude", "longitude")
 _OF_READINGS = re.compile(r"(date)?time(stamp)?|date")
 
 
@@ -43,16 +44,18 @@ def _positions(row: Row) -> dict[str, int]:
         for role, pattern in _COLUMNS.items()
         if (hits := [p for p, name in enumerate(plain) if re.fullmatch(pattern, name)])
     }
-    return found if {"station", "latitude", "longitude"} <= found.keys() else {}
+    return found if found.keys() >= set(_NEEDED) else {}
 
 
-def _station(row: Row, positions: dict[str, int]) -> ListedStation:
+def _station(row: Row, positions: dict[str, int], decimal: str) -> ListedStation:
     cells = dict.fromkeys(_COLUMNS, "") | {r: row.cell(p) for r, p in positions.items()}
     for role in cells.keys() - {"station", "network"}:
         cells[role] = "" if is_no_value(cells[role]) else cells[role]
-    if not name_key(cells["station"]) or max(map(len, cells.values())) > 200:
-        raise UserError("A station needs a name, and no cell may exceed 200 characters.")
-    elevation = parse_number(cells["elevation"].removesuffix("m"), ".")
+    if lacking := [role for role in _NEEDED if not name_key(cells[role])]:
+        raise UserError(f"the row has no {lacking[0]}")
+    if max(map(len, cells.values())) > 200:
+        raise UserError("a cell has more than 200 characters")
+    elevation = parse_number(cells["elevation"].removesuffix("m"), decimal)
     if cells["elevation"] and (elevation is None or not -500 < elevation < 9000):
         raise UserError(f"“{cells['elevation']}” is not an elevation in metres.")
     latitude, longitude = (parse_degrees(cells[axis], axis) for axis in ("latitude", "longitude"))
@@ -66,16 +69,23 @@ def _station(row: Row, positions: dict[str, int]) -> ListedStation:
     )
 
 
-def read_station_list(tables: Sequence[Table]) -> list[ListedStation] | None:
+def read_station_list(tables: Sequence[Table], *, encoding: str = "") -> list[ListedStation] | None:
     """None if the first table is something else."""
     table = tables[0]
     header = next((row for row in table.head[:12] if _positions(row)), None)
     if header is None:
         return None
-    stations, oddities = [], Oddities()
+    if table.code_page not in ("", "cp1252", encoding):
+        raise FileError(
+            "it is not Unicode, so its names cannot be told for certain. "
+            "Save it as UTF-8, or state its encoding (--encoding gbk, say)"
+        )
+    stations, oddities, positions = [], Oddities(), _positions(header)
     for row in table.rows(header.line + 1, len(header.cells), oddities):
+        if not row.cell(positions["station"]) and not re.search(r"\d\d", "".join(row.cells)):
+            continue  # units
         try:
-            stations.append(_station(row, _positions(header)))
+            stations.append(_station(row, positions, table.decimal))
         except UserError as error:
             raise FileError(str(error).rstrip("."), line=row.line) from error
     if left_out := [text for text in oddities.in_words() if "left out" in text]:

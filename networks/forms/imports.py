@@ -35,6 +35,7 @@ class _OptionsForm(forms.Form):
         required=False, label="Or a new station", help_text="Like MAQU/NST05."
     )
     position = forms.CharField(required=False, label="Its position", help_text="Like 33.9, 102.15.")
+    encoding = forms.CharField(required=False, help_text="Like gbk, if names look wrong.")
 
     def __init__(self, *args: Any, project: Project, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
@@ -65,7 +66,8 @@ class UploadForm(_OptionsForm):
 
     def options(self) -> ImportOptions:
         others = {
-            name: self.cleaned_data[name] for name in ("network", "variable", "moisture_unit")
+            name: self.cleaned_data[name]
+            for name in ("network", "variable", "moisture_unit", "encoding")
         }
         return ImportOptions(**self._place(), **others)
 
@@ -113,7 +115,6 @@ class MappingForm(_OptionsForm):
     )
     logger = forms.CharField(required=False, help_text="To tell it from the station's others.")
     sheet = forms.CharField(required=False, help_text="To read one sheet of a workbook.")
-    encoding = forms.CharField(required=False, help_text="Like gbk, if names look wrong.")
     trust_clock = forms.BooleanField(
         required=False, label="Keep rows that lie years before the others"
     )

@@ -16,21 +16,25 @@ from networks.variables import SOIL_MOISTURE
 from workspace.errors import FileError
 
 
-def _has_numbered_ports(headings: Sequence[Heading]) -> bool:
-    return any(each.name.startswith("Port ") and each.port for each in headings)
+def _is_nameless(heading: Heading) -> bool:
+    return heading.name == f"Column {heading.position + 1}"
 
 
-def _matching(reference: str, headings: Sequence[Heading], written: Sequence[str]) -> list[int]:
+def _matching(
+    reference: str, headings: Sequence[Heading], written: Sequence[str], *, by_number: bool = True
+) -> list[int]:
     """By name, else by port, else by the column's number from 1."""
-    key = port_key(reference)
-    names = (
-        lambda index, heading: [heading.name],
-        lambda index, heading: [heading.port, written[index], heading.label],
-        lambda index, heading: [] if _has_numbered_ports(headings) else [str(heading.position + 1)],
-    )
-    for names_of in names:
-        found = [i for i, each in enumerate(headings) if key in map(port_key, names_of(i, each))]
-        if found and key:
+    has_ports = any(each.port[:1].isdigit() for each in headings)
+    for names in (
+        [[each.name] for each in headings],
+        [[each.port, each.label, name] for each, name in zip(headings, written, strict=True)],
+        [
+            [str(each.position + 1)] if _is_nameless(each) or (by_number and not has_ports) else []
+            for each in headings
+        ],
+    ):
+        found = [i for i, own in enumerate(names) if port_key(reference) in map(port_key, own)]
+        if found and port_key(reference):
             return found
     return []
 
@@ -75,12 +79,14 @@ def match_options(
             raise FileError(f"{reference} is several columns: {names}. Name one of them")
         for index in found:
             stated[index] = told
+    strange = [each for each in options.columns if not _matching(each, headings, written)]
     for reference, text in options.depths.items():
-        for index in _matching(reference, headings, written):
+        # Whoever says 2=10cm of SM1, SM2 and SM3 does not mean the table's second column.
+        found = _matching(reference, headings, written, by_number=False)
+        strange += [] if found else [reference]
+        for index in found:
             stated[index] = replace(stated[index], depths=parse_depth(text))
-    if strange := [
-        r for r in [*options.columns, *options.depths] if not _matching(r, headings, written)
-    ]:
+    if strange:
         warnings.append(f"It has no port or column called {', '.join(dict.fromkeys(strange))}.")
     return stated
 
@@ -88,11 +94,7 @@ def match_options(
 def way_out(each: Understood, *, has_depth: bool) -> str:
     """The flags that would settle a column."""
     heading, meaning = each.column.heading, each.meaning
-    name = (
-        str(heading.position + 1)
-        if heading.name == f"Column {heading.position + 1}"
-        else heading.name
-    )
+    name = str(heading.position + 1) if _is_nameless(heading) else heading.name
     flags = []
     if meaning.variable == SOIL_MOISTURE and "look like per cent" in meaning.doubt:
         flags.append("--moisture-unit percent")
@@ -105,6 +107,6 @@ def way_out(each: Understood, *, has_depth: bool) -> str:
         )
         flags.append(f"--column {shlex.quote(f'{name}={text}')}")
     if meaning.variable and each.needs_depth and not has_depth:
-        port = heading.port if _has_numbered_ports([heading]) else name
+        port = heading.port if heading.port.isdigit() else name
         flags.append(f"--depth {shlex.quote(f'{port}=5cm')}")
     return " ".join(flags)

@@ -90,7 +90,7 @@ def _describe(opened: Opened, file: InputFile, tables: Sequence[Table]) -> None:
             opened.format, opened.origins = side.title, origins
             return
     try:
-        opened.stations = station_list.read_station_list(tables)
+        opened.stations = station_list.read_station_list(tables, encoding=opened.options.encoding)
     except FileError:
         opened.format = station_list.TITLE
         raise

@@ -98,8 +98,9 @@ class Placing:
                 or ("sum" if meaning.variable == PRECIPITATION else "sample"),
                 signal=signal_of(meaning.variable, meaning.unit),
             )
+            which = slice(None) if known.all() else known
             count = self._storing.add(
-                port.logger.station, channel, readings[known], times.lines[known]
+                port.logger.station, channel, readings[which], times.lines[which]
             )
             count.missing += int(rows.sum() - known.sum())
             count.read_as = _read_as(each)

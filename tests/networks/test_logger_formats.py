@@ -181,3 +181,31 @@ def test_what_names_say(names, variable, depths_m):
     assert [(s.variable, s.depths and s.depths[1]) for s in said] == [
         (variable, d) for d in depths_m
     ]
+
+
+def test_toa5_without_its_first_row(put):
+    assert put(files.TOA5.partition("\n")[2]).added == 6
+
+
+@pytest.mark.parametrize(
+    ("name", "encoding"), [("玛曲站", "gbk"), ("スクザジ", "cp932"), ("Якутск", "cp1251")]
+)
+def test_names_in_another_script_are_not_guessed(load, name, encoding):
+    content = f"station;lat;lon;elevation\n{name};33,9;102,1;3.476\n".encode(encoding)
+    assert "--encoding" in load({"a.csv": content}, network="N").files[0].details[0]
+    load({"a.csv": content}, network="N", encoding=encoding)
+    assert Station.objects.values_list("name", "elevation_m").get() == (name, 3476)
+
+
+@pytest.mark.parametrize(
+    "header",
+    ["time,Port1 VWC,Port2 VWC", "measurement time,port 1 5tm m³/m³ vwc,port 2 5tm m³/m³ vwc"],
+)
+def test_a_port_is_never_taken_for_a_columns_number(put, stored, header):
+    assert not put(files.wide(["0.1,0.2"], header="time,SM1,SM2"), depths={"2": "10cm"}).added
+    put(files.wide(["0.1,0.2"], header=header), depths={"2": "10cm"})
+    assert stored() == {(SM, 0.1): {"00:00": 0.2}}
+
+
+def test_tomst_with_tabs_is_not_taken_for_ismn(put):
+    assert put(files.TOMST.replace(";", "\t")).added == 8

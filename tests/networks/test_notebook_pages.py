@@ -131,7 +131,7 @@ def test_typed_text_stays_text_on_every_page(web, put, station, run_jobs):
         wide(["0.2,1"], header=f"time,SM05 {MARKUP},{MARKUP}"),
         name=f"{MARKUP}.csv",
         logger=MARKUP,
-        depths={"2": "5cm"},
+        depths={f"SM05 {MARKUP}": "5cm"},
     )
     put(wide(["0.3,1"], header=f"time,SM05 {MARKUP},{MARKUP}"), logger=MARKUP)
     sensor, logger, record = Sensor.objects.get(), station.loggers.get(), Import.objects.first()

@@ -10,12 +10,13 @@ from workspace.tables._numbers import is_no_value, parse_number, read_numbers
 from workspace.tables._opening import open_tables
 from workspace.tables._stamps import DATE_ORDERS, StampReader, Stamps, is_stamp
 from workspace.tables._table import Oddities, Row, Table
-from workspace.tables._time_columns import TIME_ROLES, TimeColumns, find_time_columns
+from workspace.tables._time_columns import TIME_ROLES, TIME_WORD, TimeColumns, find_time_columns
 from workspace.tables._zones import to_utc
 
 __all__ = [
     "DATE_ORDERS",
     "TIME_ROLES",
+    "TIME_WORD",
     "Chunk",
     "Header",
     "Oddities",

@@ -4,7 +4,7 @@ import csv
 import re
 from collections import Counter
 from collections.abc import Callable
-from itertools import chain
+from itertools import chain, repeat
 from typing import IO
 
 from workspace import text
@@ -73,10 +73,10 @@ def _split_evenly(block: text.Block, delimiter: str) -> EvenChunk | None:
     pieces = block.text.split('"')
     quoted, content = "".join(pieces[1::2]), "".join(pieces)[:-1]
     lines = content.split("\n")
-    widths = {line.count(delimiter) + 1 for line in lines}
+    widths = set(map(str.count, lines, repeat(delimiter)))
     if delimiter in quoted or "\n" in quoted or len(widths) > 1:
         return None
-    is_plain = all(line[:1].isalnum() for line in lines)
+    is_plain = all(first.isalnum() for first in {line[:1] for line in lines})
     return EvenChunk(block.first_line, lines, delimiter) if is_plain else None
 
 

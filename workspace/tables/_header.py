@@ -11,7 +11,7 @@ from workspace.tables._table import Row, Table
 from workspace.tables._time_columns import TIME_WORD
 
 _UNIT = re.compile(r"[\[(].*[\])]|.{0,4}[%°³/].{0,7}|deg.{0,6}|[KCVm-]|[cm]m|[hk]?Pa|UTC|m3.*|W .*")
-_DEPTH = re.compile(r"-?[\d.,–-]+ ?(cm|mm|m|in)?")
+_DEPTH = re.compile(r"-?\d[\d.,–-]* ?(cm|mm|m|in)?")
 
 
 @dataclass(frozen=True)

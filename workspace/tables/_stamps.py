@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import UTC, date, datetime
 from functools import lru_cache
+from itertools import repeat
 
 import numpy as np
 from numpy.typing import NDArray
@@ -131,7 +132,7 @@ def _parted(cell: str) -> tuple[str, str]:
 
 def _all_parted(cells: Sequence[str]) -> tuple[Sequence[str], Sequence[str]]:
     cut, joined = cells[0].find(":") - 2, "".join(cells)
-    if cut > 4 and joined.isascii() and {cell.find(":") for cell in cells} == {cut + 2}:
+    if cut > 4 and joined.isascii() and set(map(str.find, cells, repeat(":"))) == {cut + 2}:
         clocks = [cell[cut:] for cell in cells]
         if not any(map(_YEAR_LAST.fullmatch, set(clocks))):
             return [cell[:cut] for cell in cells], clocks
@@ -184,9 +185,9 @@ class StampReader:
         days, clocks = _all_parted(cells)
         codes = {day: self._code(day) for day in dict.fromkeys(days)}
         part = np.empty((len(cells), 3), np.int32)
-        part[:, 0] = [codes[day] for day in days]
+        part[:, 0] = list(map(codes.__getitem__, days))
         places = {clock: place for place, clock in enumerate(dict.fromkeys(clocks))}
-        part[:, 1:] = np.array(list(map(_clock, places)))[[places[clock] for clock in clocks]]
+        part[:, 1:] = np.array(list(map(_clock, places)))[list(map(places.__getitem__, clocks))]
         self._parts.append(part)
         return np.asarray(np.array(self._is_date)[part[:, 0]] & (part[:, 1] >= 0))
 
