@@ -23,6 +23,8 @@ _DEEPEST_M = 100
 
 
 def _plain(text: str) -> str:
+    if len(text) > 100:
+        return "?"
     marks = {"º": "°", "˚": "°", "’": "'", "′": "'", "´": "'", "”": '"', "″": '"', "−": "-"}
     text = text.translate(str.maketrans(marks | {"–": "-"}))
     return " ".join(unicodedata.normalize("NFKC", text).split())

@@ -39,7 +39,7 @@ def _find(among: QuerySet[_Named], name: str, *, kind: str, place: str) -> _Name
         return found
     names = dict(among.values_list("key", "name"))
     if not names:
-        raise UserError(f"{place} has no {kind}s yet. Import an ISMN download first.")
+        raise UserError(f"{place} has no {kind}s yet. Import some files first.")
     keys = list(names)
     if len(keys) > _MOST_LISTED:
         keys = get_close_matches(name_key(name), keys, n=5, cutoff=0)

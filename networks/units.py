@@ -83,7 +83,7 @@ def units_of(variable: str) -> list[str]:
 
 def unit_label(unit: str) -> str:
     if unit.startswith(POTENTIAL):
-        return f"{unit.removeprefix(POTENTIAL)}, as negative potential"
+        return f"−{unit.removeprefix(POTENTIAL)} (potential)"
     symbols = {each.unit: each.symbol for each in VARIABLES.values()}
     return (symbols | SIGNALS | {"degF": "°F", "in": "inches", "1": "a ratio"}).get(unit, unit)
 

@@ -30,7 +30,10 @@ class Source:
 
     path: Path
     name: str
-    found_in_folder: bool = False
+
+    @property
+    def found_in_folder(self) -> bool:
+        return "/" in self.name
 
 
 @dataclass(frozen=True)
@@ -77,7 +80,7 @@ def _walk(folder: Path) -> Iterator[Source]:
         for path in sorted(Path(parent, name) for name in names):
             name = _printable(path.relative_to(folder.parent).as_posix())
             if path.is_file() and not _is_clutter(name):
-                yield Source(path, name, found_in_folder=True)
+                yield Source(path, name)
 
 
 def gather(paths: Iterable[Path]) -> list[Source]:
@@ -87,7 +90,7 @@ def gather(paths: Iterable[Path]) -> list[Source]:
         if not os.access(path, os.R_OK) or not (path.is_dir() or path.is_file()):
             raise UserError(f"{path} is not a file or folder that can be read.")
         for source in _walk(path.resolve()) if path.is_dir() else [Source(path, path.name)]:
-            sources.append(Source(source.path, _printable(source.name), source.found_in_folder))
+            sources.append(Source(source.path, _printable(source.name)))
             if len(sources) > settings.SOILBOOK_MAX_FILES:
                 raise _too_many_files()
     if not sources:
@@ -99,7 +102,9 @@ def uploaded(uploads: Iterable["UploadedFile[Any]"]) -> list[Source]:
     sources = []
     for upload in uploads:
         assert isinstance(upload, TemporaryUploadedFile)
-        sources.append(Source(Path(upload.temporary_file_path()), upload.name or "upload"))
+        # Django cuts folders off a name, so the page writes them with a look-alike.
+        name = (upload.name or "upload").replace("\N{DIVISION SLASH}", "/")
+        sources.append(Source(Path(upload.temporary_file_path()), name))
     return sources
 
 

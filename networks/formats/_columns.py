@@ -25,7 +25,7 @@ _EPOCH = date(1970, 1, 1)
 
 
 def is_number(word: str) -> bool:
-    return bool(_NUMBER.fullmatch(word))
+    return len(word) < 100 and bool(_NUMBER.fullmatch(word))
 
 
 def is_date(word: str) -> bool:

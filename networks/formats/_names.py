@@ -46,7 +46,8 @@ _WORDS = {
     "air_pressure": r"(air|atm\w*|baro\w*|station) ?press?\w*|^press?(ure)?|baro\w*|bp|^pa|气压",
     PRECIPITATION: r"precip\w*|prec?|prcp|rain\w*|ppt|pluie|niederschlag|降[水雨]量?",
     "soil_suction": r"suction|tension|(matric|water) ?potential|psi|swp",
-    "extract_conductivity": r"(pore|extract)( water)? (ec|cond\w*)",
+    "extract_conductivity": r"extract (ec|cond\w*)",
+    "pore_conductivity": r"pore( water)? (ec|cond\w*)",
     "soil_conductivity": r"(bulk ?)?ec|(electrical|bulk) cond\w*",
     "permittivity": r"ka|perm\w*|dielectric|epsilon|sdp",
     SOIL_MOISTURE: r"sm|sms|swc|vwc|vw|vsm|vsw|vmc|smc|theta|θ|(soil ?)?moist\w*|water ?content"

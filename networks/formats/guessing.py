@@ -15,6 +15,7 @@ from networks.variables import SIGNALS, SOIL_MOISTURE, SOIL_TEMPERATURE, VARIABL
 __all__ = ["SKIP", "Meaning", "Stated", "guess_meanings"]
 
 SKIP = "skip"
+LIKE_PER_CENT = "look like per cent"
 _CS616_PERIODS = (13, 55)
 
 
@@ -25,6 +26,8 @@ class Stated:
     variable: str = ""
     unit: str = ""
     depths: Depths | None = None
+    #: Whether it was said of an earlier file, so that the values must still bear it out.
+    is_remembered: bool = False
 
 
 @dataclass(frozen=True)
@@ -54,7 +57,7 @@ def _fits(column: Column, variable: str, unit: str) -> bool:
 def _unit_from_values(column: Column, variable: str) -> str:
     """Empty where the values leave a choice."""
     stored = VARIABLES[variable].unit
-    if variable in ("soil_suction", "snow_depth", "soil_conductivity", "extract_conductivity"):
+    if variable in ("soil_suction", "snow_depth") or stored == "dS/m":
         return ""
     if variable == "relative_humidity" and np.median(column.sample) <= 1.05:
         return "1"
@@ -81,7 +84,7 @@ def _settle_unit(column: Column, meaning: Meaning, written: str) -> Meaning:
     if unit := _unit_from_values(column, variable):
         return replace(meaning, unit=unit, is_unit_guessed=len(units_of(variable)) > 1)
     in_percent = variable == SOIL_MOISTURE and 1 < typical <= 100
-    looks = f"its values, around {typical:g}, look like per cent" if in_percent else ""
+    looks = f"its values, around {typical:g}, {LIKE_PER_CENT}" if in_percent else ""
     return replace(meaning, doubt=looks or "its unit is not stated")
 
 
@@ -112,6 +115,8 @@ def _meaning(column: Column, said: Said, stated: Stated, moisture_unit: str) -> 
         # A unit that the file states, and that its values bear out, is better evidence.
         is_stated = settled.is_clear and not settled.is_unit_guessed
         return settled if is_stated else _settle_unit(column, meaning, moisture_unit)
+    if stated.unit and stated.is_remembered:
+        return _settle_unit(column, replace(meaning, unit=""), stated.unit)
     return meaning if meaning.unit else _settle_unit(column, meaning, written)
 
 

@@ -37,6 +37,10 @@ class Heading:
     flag_position: int | None = None
     flag_words: Mapping[str, str] = field(default_factory=dict)
 
+    @property
+    def is_nameless(self) -> bool:
+        return self.name == f"Column {self.position + 1}"
+
 
 @dataclass(frozen=True, kw_only=True)
 class Origin:

@@ -2,7 +2,7 @@
 
 import re
 import tempfile
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache, partial
 from typing import IO
@@ -27,7 +27,7 @@ from workspace.tables import (
     parse_number,
 )
 
-__all__ = ["Column", "Recording", "RowSet", "read_recording"]
+__all__ = ["Column", "Recording", "RowSet", "read_recording", "uniquely_named"]
 
 _Values = NDArray[np.float64]
 _Codes = NDArray[np.int32]
@@ -65,7 +65,9 @@ class _Words:
     def feed(self, chunk: Chunk) -> None:
         rows = list(zip(*map(chunk.column, self._positions), strict=True))
         codes = {
-            row: self._known.setdefault(tuple(as_typed(c.strip()) for c in row), len(self._known))
+            row: self._known.setdefault(
+                tuple(as_typed(c.strip()[:150]) for c in row), len(self._known)
+            )
             for row in dict.fromkeys(rows)
         }
         if len(self._known) > _MOST_COLUMNS:
@@ -190,7 +192,7 @@ def _table_flags(roles: Sequence[str], cells: tuple[str, ...]) -> Flags:
     return Flags("", ismn)
 
 
-def _uniquely_named(headings: Sequence[Heading]) -> Iterator[Heading]:
+def uniquely_named(headings: Sequence[Heading]) -> Iterator[Heading]:
     seen: dict[str, int] = {}
     for heading in headings:
         name = heading.name[:150] or f"Column {heading.position + 1}"
@@ -239,10 +241,10 @@ def read_recording(
     scratch_to: IO[bytes],
     *,
     year: int | None,
-    is_wanted: Callable[[Heading], bool],
+    asked_for: Collection[int],
     on_line: Callable[[int], None],
 ) -> Recording:
-    """`is_wanted` is asked about the columns that the format would ignore."""
+    """The columns at the positions `asked_for` are read even if the format ignores them."""
     recording, scratch, times = Recording(layout), _Scratch(scratch_to), None
     try:
         times = TimeColumns(layout.time_columns, year=year)
@@ -250,8 +252,8 @@ def read_recording(
         recording.time_error = error
     taken = {*layout.time_columns.values(), *layout.keys.values()}
     written = {heading.position: heading.name for heading in layout.headings}
-    headings = [h for h in _uniquely_named(layout.headings) if h.position not in taken]
-    wanted = {h.position: Oddities() for h in headings if not h.ignored or is_wanted(h)}
+    headings = [h for h in uniquely_named(layout.headings) if h.position not in taken]
+    wanted = {h.position: Oddities() for h in headings if not h.ignored or h.position in asked_for}
     if len(wanted) > _MOST_COLUMNS:
         raise FileError(f"it has over {_MOST_COLUMNS:,} columns")
     flag_roles = [role for role in layout.keys if role in _FLAG_ROLES]

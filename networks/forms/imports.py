@@ -28,8 +28,8 @@ class _OptionsForm(forms.Form):
     station = forms.ChoiceField(required=False)
     timezone = forms.CharField(
         required=False,
-        label="Time zone of the logger's clock",
-        help_text="Like +08:00, if not the station's. A zone that a file states comes first.",
+        label="Logger's time zone",
+        help_text="Like +08:00, if not the station's.",
     )
     new_station = forms.CharField(
         required=False, label="Or a new station", help_text="Like MAQU/NST05."
@@ -42,7 +42,7 @@ class _OptionsForm(forms.Form):
         stations = Station.objects.filter(network__project=project).select_related("network")
         names = sorted(each.full_name for each in stations)
         self.fields["station"] = _choice(
-            "Station", "As the logger or the file's name tells", zip(names, names, strict=True)
+            "Station", "As the file tells", zip(names, names, strict=True)
         )
         if self.initial.get("station", "") not in ("", *names):
             self.initial = {**self.initial, "station": "", "new_station": self.initial["station"]}
@@ -81,20 +81,23 @@ class ColumnRow:
 
     @property
     def sparkline(self) -> str:
-        """Points within 100 by 24."""
+        """A path within 100 by 24."""
         x, y = self.column["x"], self.column["y"]
-        if not y:
+        if not (known := [value for value in y if value is not None]):
             return ""
-        width, low, height = max(x[-1] - x[0], 1), min(y), (max(y) - min(y)) or 1
-        points = zip(x, y, strict=True)
-        return " ".join(
-            f"{100 * (a - x[0]) / width:.1f},{23 - 22 * (b - low) / height:.1f}" for a, b in points
+        width, low, height = max(x[-1] - x[0], 1), min(known), (max(known) - min(known)) or 1
+        return "".join(
+            f"{'M' if before is None else 'L'}{100 * (a - x[0]) / width:.1f},"
+            f"{23 - 22 * (b - low) / height:.1f}"
+            for a, b, before in zip(x, y, [None, *y], strict=False)
+            if b is not None
         )
 
     @property
     def span(self) -> str:
-        y = self.column["y"]
-        return f"{min(y):.4g} to {max(y):.4g}" if y else ""
+        known = [value for value in self.column["y"] if value is not None] or [0]
+        ends = (f"{v:,.0f}" if abs(v) >= 100 else f"{v:.3g}" for v in (min(known), max(known)))
+        return " to ".join(ends).replace("-", "−")
 
 
 class MappingForm(_OptionsForm):
@@ -143,6 +146,8 @@ class MappingForm(_OptionsForm):
                 "unit": _choice("Unit", "–", units.items()),
                 "depth": DepthField(required=False, label="Depth"),
             }
+            if not column["needs_depth"]:
+                own["depth"].widget.attrs["placeholder"] = "optional"
             for name, each in own.items():
                 each.initial = SKIP if is_skipped and name == "variable" else column[name]
                 each.widget.attrs |= {
@@ -152,7 +157,7 @@ class MappingForm(_OptionsForm):
                 self.fields[f"{name}_{index}"] = each
 
     def place_fields(self) -> list[forms.BoundField]:
-        return [self[name] for name in ("station", "timezone", "new_station", "position")]
+        return [self[name] for name in ("station", "new_station", "position", "timezone")]
 
     def time_fields(self) -> list[forms.BoundField]:
         return [

@@ -18,7 +18,7 @@ from workspace.errors import FileError
 from workspace.models import Project
 from workspace.timezones import zone_name
 
-_REMEMBERED = ("columns", "time_columns", "date_order", "moisture_unit", "stamp")
+_REMEMBERED = ("columns", "time_columns", "date_order", "moisture_unit", "stamp", "timezone")
 
 
 def _loggers_of(project: Project) -> QuerySet[Logger]:
@@ -91,7 +91,7 @@ def station_for(
             if origin.logger
             else "it names no station"
         )
-        raise FileError(f"{what}. Name its station (--station NETWORK/STATION)")
+        raise FileError(f"{what}. Say where it is from (--station NETWORK/STATION)")
     if not network:
         raise FileError(
             f"the project has no station {name}. Add it, or name its network (--network)"
@@ -141,7 +141,7 @@ def logger_for(station: Station, origin: Origin, fingerprint: str, warnings: lis
 
 
 def recall(
-    project: Project, logger: Logger | None, fingerprint: str, *, has_names: bool
+    project: Project, logger: Logger | None, fingerprint: str, has_names: bool
 ) -> ImportOptions:
     """What was said of this logger's tables, or else of the same columns in the project."""
     layouts = RememberedLayout.objects.filter(logger__station__network__project=project)
@@ -160,7 +160,7 @@ def recall(
         shared = {
             n: t for n, t in options.columns.items() if t != "skip" and not n.startswith("Port ")
         }
-        return replace(options, columns=shared | by_name)
+        return replace(options, columns=shared | by_name, timezone="")
     return replace(options, columns=by_name | dict(options.columns))
 
 

@@ -1,25 +1,27 @@
 """Sending each column's readings to the sensors that were in its port."""
 
+import shlex
 from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
 
 import numpy as np
 
 from networks.calibration import standard_curve
+from networks.formats.guessing import LIKE_PER_CENT, SKIP
 from networks.formats.layouts import Origin
 from networks.formats.recordings import RowSet
 from networks.formats.records import Channel
-from networks.importing._columns import way_out
-from networks.importing._ports import Understood, connect
+from networks.importing._ports import connect, ports_of
 from networks.importing._series import SignalError
 from networks.importing._storing import FileStore
 from networks.importing._survey import SurveyedColumn
 from networks.importing._times import RowTimes, as_datetime
+from networks.importing._understanding import Understood
 from networks.models import ImportedFile, Logger, Port
 from networks.names import port_key
 from networks.notebook.ports import stays_in
 from networks.readings import Readings
-from networks.units import in_stored_unit, signal_of, unit_label
+from networks.units import in_stored_unit, signal_of, unit_label, units_of
 from networks.variables import PRECIPITATION
 
 
@@ -32,6 +34,29 @@ def _read_as(each: Understood) -> str:
     return text
 
 
+def _left_out(each: Understood, reason: str, shown: SurveyedColumn) -> str:
+    """With the flags that would settle it."""
+    heading, meaning, flags = each.column.heading, each.meaning, []
+    name = str(heading.position + 1) if heading.is_nameless else heading.name
+    if meaning.doubt.endswith(LIKE_PER_CENT):
+        flags.append("--moisture-unit percent")
+    elif meaning.doubt:
+        text = "VARIABLE"
+        if meaning.variable and not meaning.unit:
+            text = f"{meaning.variable}:{'|'.join(units_of(meaning.variable)[:4])}"
+        flags.append(f"--column {shlex.quote(f'{name}={text}')}")
+    if meaning.variable and each.needs_depth and not shown.depth:
+        port = heading.port if heading.port.isdigit() else name
+        flags.append(f"--depth {shlex.quote(f'{port}=5cm')}")
+    return f"Left out {heading.name}: {reason}" + (f" ({' '.join(flags)})." if flags else ".")
+
+
+def doubts_in_words(surveyed: Mapping[Understood, SurveyedColumn]) -> list[str]:
+    return [
+        _left_out(c, c.meaning.doubt, shown) for c, shown in surveyed.items() if c.meaning.doubt
+    ]
+
+
 class Placing:
     def __init__(
         self,
@@ -39,10 +64,11 @@ class Placing:
         storing: FileStore,
         origin: Origin,
         stamp: str,
-        on_column: Callable[[], None],
+        on_column: Callable[[int], None],
     ) -> None:
         self._file, self._storing, self._origin = file, storing, origin
         self._stamp, self._on_column = stamp, on_column
+        self._done = 0
         #: Why columns that were understood could not be stored.
         self.refused: dict[Understood, str] = {}
         self._notes: list[str] = []
@@ -54,6 +80,7 @@ class Placing:
         for each in columns:
             if each.meaning.is_clear and len(times[each.column.rows].seconds):
                 by_port[port_key(each.port_name)].append(each)
+        ports = ports_of(logger)
         for own in by_port.values():
             spans = [times[each.column.rows].seconds for each in own]
             period = (
@@ -61,9 +88,12 @@ class Placing:
                 as_datetime(max(s.max() for s in spans)),
             )
             serial = self._origin.sensor_serials.get(own[0].port_name.partition(":")[0], "")
-            port, refusal = connect(logger, own, serial=serial, period=period, file=self._file)
+            port, refusal = connect(
+                logger, ports, own, serial=serial, period=period, file=self._file
+            )
             for each in own:
-                self._on_column()
+                self._done += 1
+                self._on_column(self._done)
                 try:
                     if not refusal:
                         self._store_column(port, each, times[each.column.rows])
@@ -116,20 +146,11 @@ class Placing:
                 f"visits' events. Those were set aside, from line {times.lines[homeless.argmax()]}."
             )
 
-    def warnings(
-        self, columns: Sequence[Understood], surveyed: Mapping[Understood, SurveyedColumn]
-    ) -> list[str]:
+    def warnings(self, surveyed: Mapping[Understood, SurveyedColumn]) -> list[str]:
         found = list(self._notes)
-        for each in columns:
-            if each.meaning.is_clear and each not in self.refused:
-                found += each.column.oddities.in_words()
-            elif not each.meaning.ignored:
-                reason = self.refused.get(each) or each.meaning.doubt
-                flags = way_out(each, has_depth=bool(surveyed[each].depth))
-                found.append(
-                    f"Left out {each.column.heading.name}: {reason}"
-                    + (f" ({flags})." if flags else ".")
-                )
-            elif each.meaning.ignored == "it has no values":
+        for each, shown in surveyed.items():
+            if each in self.refused:
+                found.append(_left_out(each, self.refused[each], shown))
+            elif not each.meaning.doubt and each.stated.variable != SKIP:
                 found += each.column.oddities.in_words()
         return found

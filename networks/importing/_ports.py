@@ -1,43 +1,23 @@
 """Giving a table's columns their ports, and new ports their sensors."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
 from datetime import datetime, timedelta
 
-from networks.formats.guessing import Meaning, Stated
-from networks.formats.recordings import Column
+from networks.importing._understanding import Understood
 from networks.models import Event, ImportedFile, Logger, Port, Sensor
 from networks.names import port_key
-from networks.notebook.ports import new_sensor, placed, stays_in
+from networks.notebook.ports import new_sensor, stays_in
 from networks.spellings import Depths
 from networks.variables import VARIABLES, depth_label
 
 
-@dataclass(frozen=True, eq=False)
-class Understood:
-    column: Column
-    stated: Stated
-    meaning: Meaning
-
-    @property
-    def port_name(self) -> str:
-        return (self.column.heading.port or self.column.heading.name)[:400]
-
-    @property
-    def needs_depth(self) -> bool:
-        variable = VARIABLES.get(self.meaning.variable)
-        return variable is None or variable.place == "soil"
-
-    def depths(self) -> Depths | None:
-        """As the user or the file gives them."""
-        depths, variable = self.stated.depths or self.meaning.depths, self.meaning.variable
-        return placed(depths, [variable]) if depths and variable else depths
+def ports_of(logger: Logger) -> dict[str, Port]:
+    return {port.key: port for port in logger.ports.all()}
 
 
-def find_port(logger: Logger, each: Understood) -> Port | None:
+def find_port(ports: Mapping[str, Port], each: Understood) -> Port | None:
     """One that was typed in knows a Campbell column by its name alone."""
-    ports = {port.key: port for port in logger.ports.all()}
-    typed = ports.get(port_key(each.column.heading.name))
+    typed = ports.get(port_key(each.name))
     return ports.get(port_key(each.port_name)) or (typed if typed and typed.is_typed else None)
 
 
@@ -99,6 +79,7 @@ def _check_against_notebook(
 
 def connect(
     logger: Logger,
+    ports: Mapping[str, Port],
     columns: Sequence[Understood],
     *,
     serial: str,
@@ -108,7 +89,7 @@ def connect(
     """For the columns of one port. The text, if any, is why they cannot be stored."""
     first = columns[0]
     heading = first.column.heading
-    port = find_port(logger, first) or Port(logger=logger, name=first.port_name)
+    port = find_port(ports, first) or Port(logger=logger, name=first.port_name)
     variables = {*port.seen.get("variables", ()), *(each.meaning.variable for each in columns)}
     seen = {
         "variables": [name for name in VARIABLES if name in variables],

@@ -51,11 +51,7 @@ def _read_again(file: ImportedFile) -> None:
     options = ImportOptions(**(file.settled["options"] if file.settled else file.part_of.options))
     stations = list(file.stations.all())
     loader = Loader(file.part_of.project, expected=stations[0] if len(stations) == 1 else None)
-    file.warnings = [
-        text
-        for text in file.warnings
-        if file.settled and text.startswith("Left out") and "depth" not in text
-    ]
+    file.warnings = []
     with archives.members(archives.Source(file.source.path, file.source.name)) as members:
         member = next((m for m in members if m.path_in_archive == file.path_in_archive), members[0])
         try:

@@ -1,7 +1,7 @@
 """Which sensor is in a logger's port, and when."""
 
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 from itertools import count
 
@@ -46,6 +46,11 @@ def placed(depths: Depths, variables: Collection[str]) -> Depths:
         return depths
     top, bottom = sorted((-1 if places == {"air"} else 1) * abs(depth) + 0.0 for depth in depths)
     return top, bottom
+
+
+def needs_depth(port: Port) -> bool:
+    places = {VARIABLES[name].place for name in port.seen.get("variables", ())}
+    return not places or "soil" in places
 
 
 def new_sensor(port: Port, depths: Depths, *, model: str = "", serial: str = "") -> Sensor:
@@ -109,6 +114,8 @@ def _save_row(logger: Logger, row: PortRow, user: User | None) -> bool:
     sensors = {stay.sensor.pk: stay.sensor for stay in stays_in(port)}
     if row.sensor_id not in sensors and sensors:
         raise UserError(f"{port} has a sensor already. Correct that, or record a visit.")
+    if sensors and row.depths is None and not needs_depth(port):
+        row = replace(row, depths=(0.0, 0.0))
     if row.depths is None:
         if sensors or (not port.seen and (row.model or row.serial)):
             raise UserError(f"The sensor in {port} needs its depth.")

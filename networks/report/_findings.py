@@ -135,7 +135,7 @@ def _flags(section: Section) -> Iterator[_Raw]:
 
 def _whole_network(sections: Sequence[Section], options: TeffOptions) -> Iterator[_Raw]:
     if not sections:
-        yield 1, "The network has no stations", "import an ISMN download"
+        yield 1, "The network has no stations", "add one, or import files"
     assumed = [
         section.station.name
         for section in sections

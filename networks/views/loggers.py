@@ -11,7 +11,7 @@ from django.views.decorators.http import require_POST
 
 from networks.forms.loggers import LoggerForm, PortGrid
 from networks.models import Logger, Port, Station
-from networks.notebook.ports import Stay, save_ports, stays_in
+from networks.notebook.ports import Stay, needs_depth, save_ports, stays_in
 from networks.notebook.rereading import latest_reread
 from networks.notebook.stations import remove_logger
 from networks.variables import VARIABLES
@@ -54,7 +54,8 @@ class _Row:
             "depths": "",
         }
         if sensor:
-            cells |= {"model": sensor.model, "serial": sensor.serial, "depths": sensor.depth_label}
+            depth = sensor.depth_label if sensor.middle_m or needs_depth(self.port) else ""
+            cells |= {"model": sensor.model, "serial": sensor.serial, "depths": depth}
         shown = "|".join(cells.values())
         return {
             **cells,

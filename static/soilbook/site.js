@@ -46,7 +46,8 @@ document.addEventListener("htmx:afterRequest", ({ detail: { xhr } }) => {
 
   async function filesIn(entry) {
     if (entry.name.startsWith(".")) return [];
-    if (entry.isFile) return [await promised(entry.file.bind(entry))];
+    // A folder's name may tell the station. Uploads lose what stands before a real slash.
+    if (entry.isFile) return [new File([await promised(entry.file.bind(entry))], entry.fullPath.slice(1).replaceAll("/", "\u2215"))];
     const reader = entry.createReader();
     const found = [];
     for (let batch; (batch = await promised(reader.readEntries.bind(reader))).length; ) {

@@ -82,3 +82,20 @@ def test_a_damaged_file_is_stored_as_counted_or_not_at_all(load, station, kind, 
 )
 def test_any_bytes_get_an_answer(load, station, content):
     check(load, content)
+
+
+@pytest.mark.parametrize("letter", ["9", " ", "(", ".", "a", ",", "1 "])
+def test_very_long_cells_get_an_answer(load, station, letter):
+    long = f"1{letter * (20_000 if letter in ',1 ' else 60_000)}x"
+    for row in range(3):
+        lines = SAMPLES["wide"].splitlines()
+        check(
+            load,
+            "\n".join(
+                [
+                    *lines[:row],
+                    f"{long},{lines[row]}" if row < 2 else f"{lines[row][:16]},{long},1",
+                    *lines[row:],
+                ]
+            ),
+        )

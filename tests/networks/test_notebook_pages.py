@@ -214,3 +214,12 @@ def test_a_calibration_and_a_fit_are_entered_on_the_sensors_page(web, put, store
     assert "Moisture = 0.05 + 1 x" in web.get(page).text
     submit(web, page)
     assert list(stored()["soil_moisture", 0.05].values()) == [0.15, 0.25, 0.35]
+
+
+def test_a_dropped_folder_tells_the_station_and_may_hold_other_files(web, station, run_jobs):
+    files = {"June∕A1∕data.csv": wide([0.2]).encode(), "June∕pit.jpg": b"\xff\xd8\0\1"}
+    uploads = [SimpleUploadedFile(*each) for each in files.items()]
+    web.post("/projects/plateau/upload/", {"uploads": uploads, "skips_preview": "on"})
+    run_jobs()
+    found = Import.objects.get().files.values_list("name", "status")
+    assert list(found) == [("June/A1/data.csv", "stored"), ("June/pit.jpg", "skipped")]

@@ -384,3 +384,15 @@ def test_a_formula_that_was_never_calculated_is_not_zero(put, stored):
 def test_a_days_value_is_not_taken_for_its_time(put, stored):
     put(table("date,solar radiation", "2020-06-01,130", "2020-06-02,245"))
     assert stored() == {("shortwave_in", 0): {"00:00": 130, "2020-06-02T00:00": 245}}
+
+
+def test_one_tables_odd_zone_is_not_taken_for_anothers(put, stored):
+    put(wide([0.2], "2020-06-01 08:00"), timezone="+08:00")
+    put(wide([0.3], "2020-06-01 09:00"))
+    put(wide([9], header="time,ST05"))
+    assert stored() == {TOP: {"00:00": 0.2, "01:00": 0.3}, ("soil_temperature", 0.05): {"00:00": 9}}
+
+
+def test_a_remembered_unit_must_still_fit_the_values(put):
+    put(wide([21]), columns={"SM05": "soil_moisture:%"})
+    assert "never exceeds 1" in put(wide([0.21], "2020-06-02")).warnings[0]

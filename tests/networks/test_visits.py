@@ -13,7 +13,7 @@ from networks.notebook.ports import PortRow, save_ports
 from networks.notebook.visits import NewEvent, record_event, remove_event, remove_visit, save_visit
 from networks.plots import station_plot
 from networks.store import Period
-from tests.logger_files import hours, zentra
+from tests.logger_files import hours, table, zentra
 from workspace.errors import UserError
 
 SM = "soil_moisture"
@@ -224,3 +224,15 @@ def test_an_impossible_event_is_refused(download, record, kind, details):
     download(VALUES)
     with pytest.raises(UserError):
         record("03:00", kind, **details)
+
+
+def test_reading_again_gives_each_row_the_unit_that_it_had(put, record, stored):
+    rows = (
+        "2020-06-01 00:00,VWC,0.05,20,%",
+        "2020-06-01 01:00,VWC,0.05,0.3,m3/m3",
+        "2020-06-01 01:00,x,0.05,1,",
+    )
+    (doubt,) = put(table("time,variable,depth_m,value,unit", *rows)).warnings
+    record("05:00", "clock", clock_error_s=-60)
+    assert stored() == {TOP: {"00:01": 0.2, "01:01": 0.3}}
+    assert Import.objects.get().files.get().warnings == [doubt]

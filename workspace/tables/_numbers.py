@@ -17,6 +17,7 @@ _NO_VALUE = re.compile(
 _PLAIN = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d{1,3})?", re.ASCII)
 _EITHER_WAY = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}", re.ASCII)
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([., '’])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d+)?", re.ASCII)
+_LONGEST_NUMBER = 100
 
 
 def is_no_value(cell: str) -> bool:
@@ -24,6 +25,8 @@ def is_no_value(cell: str) -> bool:
 
 
 def _tidy(cell: str) -> str:
+    if len(cell := cell.strip()) > _LONGEST_NUMBER:
+        return "?"
     if not cell.isascii():
         cell = unicodedata.normalize("NFKC", cell).replace("−", "-").replace("–", "-")
     return cell.strip().removeprefix("=").strip("\"'")

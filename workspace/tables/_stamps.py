@@ -18,6 +18,7 @@ DATE_ORDERS = {"dmy": "day, month, year", "mdy": "month, day, year", "ymd": "yea
 NO_OFFSET = np.iinfo(np.int32).min
 
 _DAY = 86_400
+_LONGEST_STAMP = 50
 _EPOCH = date(1970, 1, 1).toordinal()
 _EXCEL_EPOCH = -25_569
 _MONTHS = {
@@ -53,6 +54,8 @@ def _day_number(year: int, month: int, day: int) -> int | None:
 
 
 def _plain(text: str) -> str:
+    if len(text := text.strip()) > _LONGEST_STAMP:
+        return "?"
     text = unicodedata.normalize("NFKD", re.sub("[年月]", "-", text).replace("日", ""))
     text = re.sub("[−–]", "-", text).encode("ascii", "ignore").decode().lower()
     return text.strip(" \t,_'\"@=")
@@ -142,7 +145,7 @@ def _all_parted(cells: Sequence[str]) -> tuple[Sequence[str], Sequence[str]]:
 
 def is_stamp(cell: str, *, counts: bool = False) -> bool:
     """`counts` admits Unix times and spreadsheet days, which look like any other number."""
-    if not 6 <= len(cell) + counts <= 50:
+    if not 6 <= len(cell) + counts <= _LONGEST_STAMP:
         return False
     day, clock = _parted(cell.strip())
     is_count = _from_count(cell.strip())[1]

@@ -6,6 +6,7 @@ from typing import NamedTuple
 from workspace.tables._chunks import Chunk, EvenChunk
 
 _HEAD_ROWS = 300
+_LONGEST_NAME = 400
 
 
 class Row(NamedTuple):
@@ -64,7 +65,7 @@ class Table:
             )
             for line, cells in zip(part.lines, part.cells, strict=True):
                 if len(self.head) < _HEAD_ROWS and "".join(cells).strip():
-                    self.head.append(Row(line, [cell.strip() for cell in cells]))
+                    self.head.append(Row(line, [cell.strip()[:_LONGEST_NAME] for cell in cells]))
             if len(self.head) == _HEAD_ROWS or len(started) > 2:
                 break
         self._parts = chain(started, parts)

@@ -136,7 +136,7 @@ class TimeColumns:
                 "(--time COLUMN=date, or year, month, day, day_of_year, time, hour, minute)"
             )
         if not ({"date", "year"} & positions.keys() or year):
-            raise FileError("its dates have no year. State the first row's (--year)")
+            raise FileError("its dates have no year. State the year of its first row (--year)")
 
     def _day(self, cells: dict[str, str]) -> tuple[str, float]:
         """The date, and the seconds that a fraction of a day adds."""
