@@ -53,7 +53,7 @@ class _PortsField(forms.ModelMultipleChoiceField[Port]):
         stays = stays_in(obj)
         held = stays[-1].sensor.described if stays and not stays[-1].end else "no sensor"
         of = f" of {obj.logger}" if obj.logger.station.loggers.count() > 1 else ""
-        return f"{obj}{of}: {held}"
+        return f"{obj}{of}: {held}" + (f" ({obj.measures})" if obj.measures else "")
 
 
 class EventForm(forms.Form):

@@ -80,15 +80,16 @@ class Survey:
         """Columns that share a name, on several sheets or at several stations, are listed once."""
         ports = ports_of(logger) if logger else {}
         surveyed, by_name = {}, dict[str, SurveyedColumn]()
+        by_port = {each.port_name: each.depths() for each in columns if each.stated.depths}
         for each in columns:
-            meaning, depths = each.meaning, each.depths()
+            meaning, depths = each.meaning, by_port.get(each.port_name) or each.depths()
             surveyed[each] = shown = SurveyedColumn(
                 each.name, each.port_name, needs_depth=each.needs_depth
             )
             if not (meaning.doubt and meaning.unit):
                 shown.variable, shown.unit = meaning.variable, meaning.unit
             shown.depth = depth_label(*depths) if depths else ""
-            port = None if meaning.ignored or each.stated.depths else find_port(ports, each)
+            port = None if meaning.ignored or each.port_name in by_port else find_port(ports, each)
             if port and (sensor := sensor_at(port, None)):
                 shown.is_in_notebook = bool(sensor.middle_m or each.needs_depth)
                 shown.depth = sensor.depth_label * shown.is_in_notebook

@@ -7,6 +7,7 @@ from django.urls import reverse
 from networks.models.series import Sensor
 from networks.models.stations import Station, clean_zone
 from networks.names import name_key, port_key
+from networks.variables import VARIABLES
 from workspace.models import Edited, Owned
 
 
@@ -83,6 +84,10 @@ class Port(Edited):
     def save(self, *args: Any, **kwargs: Any) -> None:
         self.key = port_key(self.name)
         super().save(*args, **kwargs)
+
+    @property
+    def measures(self) -> str:
+        return ", ".join(VARIABLES[name].label.lower() for name in self.seen.get("variables", ()))
 
 
 class RememberedLayout(Owned):

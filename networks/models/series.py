@@ -58,7 +58,8 @@ class Sensor(Edited):
 
     @property
     def described(self) -> str:
-        return f"{f'{self.model} {self.serial}'.strip() or self.name} at {self.depth_label}"
+        what = f"{self.model} {self.serial}".strip() or "a sensor"
+        return f"{what} at {self.depth_label}" if self.middle_m else what
 
     @property
     def depth_label(self) -> str:

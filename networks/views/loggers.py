@@ -14,7 +14,6 @@ from networks.models import Logger, Port, Station
 from networks.notebook.ports import Stay, needs_depth, save_ports, stays_in
 from networks.notebook.rereading import latest_reread
 from networks.notebook.stations import remove_logger
-from networks.variables import VARIABLES
 from networks.views.forms import form_page, place_of, posted, removed
 from workspace.access import get_visible, require_role, signed_in
 from workspace.editing import save_record
@@ -38,12 +37,6 @@ _USUAL_MODELS = (
 class _Row:
     port: Port
     stay: Stay | None
-
-    @property
-    def measures(self) -> str:
-        return ", ".join(
-            VARIABLES[name].label.lower() for name in self.port.seen.get("variables", ())
-        )
 
     def initial(self) -> dict[str, Any]:
         seen, sensor = self.port.seen, self.stay and self.stay.sensor

@@ -36,5 +36,5 @@
     drawFigure(document.getElementById("column-plot"), data, { title: { text: hasTimes ? "Time by the logger's clock" : "Line of the file" } }, { title: { text: "Value as in the file" } });
   }
   choice.addEventListener("change", draw);
-  draw();
+  document.addEventListener("DOMContentLoaded", draw);
 })();

@@ -184,7 +184,7 @@ def test_a_correction_in_the_preview_reaches_the_loggers_other_files(
     submit(web, f"{url}columns/?file=1", station="NET/A1", depth_0="5 cm", variable_2="skip")
     run_jobs()
     assert web.get(url).context["totals"] == {"added": 12, "repeated": 3, "conflicting": 1}
-    assert not Series.objects.exists()
+    assert (web.get(url).context["needing"], Series.objects.count()) == (0, 0)
     for _ in range(2):  # a double click
         web.post(f"{url}store/")
     run_jobs()

@@ -101,6 +101,7 @@ DROP = """(files) => {
 @pytest.mark.parametrize("width", [1200, 360])
 def test_from_an_empty_project_to_a_visit_on_the_plot(page, width):
     def press(name, role="button"):
+        page.wait_for_load_state()
         assert page.evaluate("document.documentElement.scrollWidth") <= width, page.url
         page.get_by_role(role, name=name, exact=True).first.click()
 
