@@ -11,6 +11,7 @@ from networks.models import Station
 from networks.variables import VARIABLES
 from workspace.access import signed_in
 from workspace.api.base import OwnedViewSet, validated
+from workspace.templatetags.display import without_flags
 
 MOST_READINGS = 10_000
 
@@ -58,9 +59,18 @@ class PostingViewSet(OwnedViewSet[Station]):
             station, readings, logger=asked.get("logger", ""), user=signed_in(request)
         )
         (file,) = summary.files
+        warnings = list(map(without_flags, file.warnings))
         if not summary.found_data:
             return Response(
-                {"detail": f"Nothing was stored: {file.details[0]}.", "warnings": file.warnings},
+                {
+                    "detail": f"Nothing was stored: {without_flags(file.details[0])}.",
+                    "warnings": warnings,
+                },
                 400,
             )
-        return Response(PostingOutcome({**vars(file), "import_id": summary.import_id}).data, 201)
+        return Response(
+            PostingOutcome(
+                {**vars(file), "import_id": summary.import_id, "warnings": warnings}
+            ).data,
+            201,
+        )

@@ -35,7 +35,7 @@ _WORDS = {
     "soil_heat_flux": r"(soil|ground) heat( flux)?|shf|ghf|^g",
     "sensible_heat_flux": r"sensible( heat)?|^h$",
     "latent_heat_flux": r"latent( heat)?|^le",
-    "net_radiation": r"net ?rad\w*|r ?n|rnet",
+    "net_radiation": r"net ?rad\w*|rn|rnet",
     "shortwave_out": rf"{_SHORT} ?{_UP}|{_UP} {_SHORT}|rsu",
     "shortwave_in": rf"{_SHORT} ?{_DOWN}|{_DOWN} {_SHORT}|(solar|global) ?(rad\w*)?|rsd|slr",
     "longwave_out": rf"{_LONG} ?{_UP}|{_UP} {_LONG}|rlu",
@@ -67,8 +67,16 @@ _NO_MEASUREMENT = re.compile(
 _SOMETHING_ELSE = re.compile(
     r"(?<!\S)(gldas|era|model\w*|sim\w*|pred\w*|smap|smos|raw|counts?|pot|cum\w*|accum\w*|rate"
     r"|intensity|dew|sonic|body|gravimetric|grav|anomaly|diff\w*|deficit|storage|vapou?r|imag\w*"
-    r"|sea level|msl)(?!\S)"
+    r"|sea level|msl|err\w*|unc\w*|var|variance|cv|n|ci|range|u|v|fuel|leaf wet\w*|stem|sap)(?!\S)"
 )
+_SENSOR_MODEL = re.compile(
+    r"(?<![a-z\d])(ec-?5|5t[me]|10hs|gs[13]|teros ?\d\d|cs ?6\d\d|ml[23]x?|pr2|mps-?\d)"
+    r"(?![a-z\d])"
+)
+_COUNTED = re.compile(
+    r"(plot|site|station|rep\w*|sensor|probe|port|tube|pit|block|node|no|nr)[ _#.-]*\d"
+)
+_OF_NO_SOIL = re.compile(r"snow|water|leaf|stream|river|lake|canopy|tree")
 _NUMBER = r"\d+(?:[.,p]\d+)?"
 _DEPTH = re.compile(
     rf"(?<![\d.,^])({_NUMBER})(?: ?(?:cm)? ?(?:-|to) ?({_NUMBER}))?[ _]?({LENGTH_UNIT})"
@@ -76,8 +84,14 @@ _DEPTH = re.compile(
 )
 _IN_METRES = re.compile(r"(?<![a-z\d])(\d)x(\d+)(?![a-z\d])")
 _UNIT_IN_NAME = re.compile(
-    r"[(\[]([^)\]]*)[)\]]|c?m\^?3[ _/]?c?m\^?-?3|vol[ ._-]?%|%|(?:°|deg[ _]?)[cfk]\b|\b\w+/\w+"
-    r"|(?<=[ _])(?:[kcf]|[kh]?pa|mb|mbar|m?v|mm|pct|percent|us|wm2|ms|in|inch(?:es)?)$"
+    r"[(\[]([^)\]]*)[)\]]|c?m\^?3[ _/]?c?m\^?-?3|vol[ ._-]?%|%|(?:°|deg(?:rees)?[ _]?)[cfk]\b"
+    r"|(?<![a-z\d])[a-z]+\d?/[a-z]+\d?|(?<=[ _])(?:[kcfm]|m?v|us|m_?s|in)$"
+    r"|(?<=[ _,])([a-z]{2,}\d?)(?![a-z\d])"
+)
+# Not soilbook's, so a column in one of them must not pass for one without a unit.
+_OTHER_UNITS = re.compile(r"[mk]j(m2)?|j|lux|lx|[uμ]mol|atm|ft|feet|kg|bft|pf|ppm|ohms?|hz")
+_NO_UNIT = re.compile(
+    r".*\d.*|avg|mean|tot(al)?|smp|soil|air|top|bottom|left|right|[a-z]?|north|east|south|west"
 )
 
 
@@ -89,19 +103,24 @@ class Said:
     #: The numbers in the name that are no depth for certain.
     numbers: tuple[str, ...] = ()
     is_measurement: bool = True
+    #: Whether they follow the variable's name, and nothing says that they count plots or probes.
+    may_be_depth: bool = False
 
 
 def _take_depth(text: str) -> tuple[Depths | None, str]:
     if match := _IN_METRES.search(text):
         depths = (float(f"{match[1]}.{match[2]}"),) * 2
     elif match := _DEPTH.search(text):
-        # 2_5cm may be 2.5 cm, 2 to 5 cm, or sensor 2 at 5 cm.
-        if re.search(r"(?<![a-z\d])\d+_$|\d_$", text[: match.start()]) and len(match[1]) == 1:
-            return None, text[: match.start()] + " ? ? " + text[match.end() :]
-        top, bottom = (
-            metres(n.replace("p", "."), match[3]) for n in (match[1], match[2] or match[1])
-        )
-        depths = (top, bottom)
+        first, second, unit = match[1], match[2] or match[1], match[3]
+        before = re.search(r"(\d+)_$", text[: match.start()])
+        if before and not match[2]:
+            if unit == "m" and before[1] in "012" and len(first) == 2:  # 0_05m
+                first = second = f"{before[1]}.{first}"
+            elif re.fullmatch("0|[1-9]\\d?[05]", before[1]):  # 10_30cm
+                first = before[1]
+            elif len(first) == 1 or before[1] == "5":  # 2.5 cm, 2 to 5 cm, or sensor 2 at 5 cm
+                return None, f"{text[: match.start()]} ? ? {text[match.end() :]}"
+        depths = metres(first.replace("p", "."), unit), metres(second.replace("p", "."), unit)
     else:
         return None, text
     rest = f"{text[: match.start()]} {text[match.end() :]}".strip(" _")
@@ -110,23 +129,28 @@ def _take_depth(text: str) -> tuple[Depths | None, str]:
 
 def _take_unit(text: str) -> tuple[str, str]:
     for match in _UNIT_IN_NAME.finditer(text):
-        inside = match[0] if match[1] is None else match[1].strip(" ,")
-        if inside == "in" and not re.search("rain|prec|ppt|snow", text):
-            continue
+        word = match[0] if match[1] is None else match[1].strip(" ,")
         rest = f"{text[: match.start()]} {text[match.end() :]}"
-        # An index in brackets, as Campbell numbers its arrays, is no unit.
-        if not inside.isdigit() and (unit := unit_named("m/s" if inside == "ms" else inside)):
+        unit = unit_named("m/s" if word in ("ms", "m_s") else word)
+        # Short words are units only where they must be: SW_IN is no length, and TS_CM no depth.
+        is_length = unit in ("in", "cm", "m") and match[1] is None
+        if word.isdigit() or (is_length and not re.search("rain|prec|ppt|snow|suct|tens", text)):
+            continue
+        if unit and not (match[2] and unit in ("1", "deg", "cs616_period")):
             return unit, rest
-        if "/" in inside and match[1] is not None:
-            return inside, rest
+        is_strange = match[1] is not None and ("/" in word or not _NO_UNIT.fullmatch(word))
+        if is_strange or _OTHER_UNITS.fullmatch(word):
+            return word, rest
     return "", text
 
 
 def _read_name(name: str) -> Said:
     if name.strip() in VARIABLES:
         return Said(name.strip())
-    text = re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", unicodedata.normalize("NFKC", name))
-    depths, text = _take_depth(text.lower().replace("–", "-").replace("é", "e").strip())
+    text = unicodedata.normalize("NFKC", name.replace("º", "°"))
+    text = re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z]|kW)", " ", text).lower()
+    text = _SENSOR_MODEL.sub(" ", text.replace("–", "-").replace("é", "e")).strip(" _")
+    depths, text = _take_depth(text)
     unit, text = _take_unit(text)
     words = " ".join(re.findall(r"[^\W\d_]+", text))
     numbers = tuple(re.findall(r"\d+(?:\.\d+)?|\?", text))
@@ -134,10 +158,14 @@ def _read_name(name: str) -> Said:
         return Said(is_measurement=False)
     words = re.sub(r"^(avg|mean) | (avg|mean|tot|total)$", "", words)
     found = (variable for variable, pattern in _PATTERNS.items() if pattern.search(words))
-    variable = "" if _SOMETHING_ELSE.search(words) else next(found, "")
+    variable = next(found, "")
+    is_foreign = variable == SOME_TEMPERATURE and _OF_NO_SOIL.search(words)
+    if is_foreign or (_SOMETHING_ELSE.search(words) and not variable.startswith("battery")):
+        variable = ""
     if words == "p" and unit:
         variable = PRECIPITATION if unit in ("mm", "in") else "air_pressure"
-    return Said(variable, unit, depths, numbers)
+    is_last = not re.search(r"\d[\W_]*(?!avg|mean)[^\W\d_]", text)
+    return Said(variable, unit, depths, numbers, may_be_depth=is_last and not _COUNTED.search(text))
 
 
 def _are_centimetres(numbers: Sequence[float]) -> bool:
@@ -146,14 +174,15 @@ def _are_centimetres(numbers: Sequence[float]) -> bool:
     inches = set(numbers) <= {2, 4, 8, 12, 20, 40} and min(numbers) < 12
     usual = all(n < 10 or n % 5 == 0 or n in (16, 32, 64, 128) for n in numbers)
     telling = max(numbers) >= 10 or 5 in numbers
-    return usual and telling and not counted and not inches and max(numbers) <= 400
+    millimetres = max(numbers) > 400 or (len(numbers) > 1 and not any(n % 100 for n in numbers))
+    return usual and telling and not (counted or inches or millimetres)
 
 
 def _with_bare_depths(said: list[Said]) -> list[Said]:
     groups = defaultdict(list)
     for index, each in enumerate(said):
         in_soil = each.variable in VARIABLES and VARIABLES[each.variable].place == "soil"
-        if in_soil and each.depths is None and len(each.numbers) == 1:
+        if in_soil and each.depths is None and len(each.numbers) == 1 and each.may_be_depth:
             groups[each.variable].append(index)
     for variable, indices in groups.items():
         if not _are_centimetres([float(said[index].numbers[0]) for index in indices]):

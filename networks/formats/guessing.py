@@ -67,13 +67,15 @@ def _unit_from_values(column: Column, variable: str) -> str:
     return next((unit for unit in (stored, *others) if _fits(column, variable, unit)), "")
 
 
-def _settle_unit(column: Column, meaning: Meaning, written: str) -> Meaning:
+def _settle_unit(column: Column, meaning: Meaning, written: str, has_percent: bool) -> Meaning:
+    """`has_percent` is whether some moisture in the table looks like per cent."""
     variable, typical = meaning.variable, float(np.median(column.sample))
     unit = written if written in units_of(variable) else unit_named(written)
     if variable == "soil_suction" and unit in units_of(variable) and typical < 0:
         unit = POTENTIAL + unit.removeprefix(POTENTIAL)
-    if variable == SOIL_MOISTURE and unit == "%" and 0 < column.sample.max() <= 1:
-        return replace(meaning, doubt="it is labelled per cent, but never exceeds 1")
+    is_share = variable == "relative_humidity" or (variable == SOIL_MOISTURE and not has_percent)
+    if is_share and unit == "%" and 0 < column.sample.max() <= 1:
+        return replace(meaning, doubt="it should be in per cent, but never exceeds 1")
     if unit in units_of(variable):
         is_signal = variable == SOIL_MOISTURE and unit not in ("m3/m3", "%")
         if is_signal or _fits(column, variable, unit):
@@ -81,6 +83,8 @@ def _settle_unit(column: Column, meaning: Meaning, written: str) -> Meaning:
         return replace(meaning, doubt=f"values around {typical:g} cannot be {unit_label(unit)}")
     if written and unit != "1":
         return replace(meaning, doubt=f"its unit, {written}, does not fit")
+    if variable == SOIL_MOISTURE and has_percent and typical <= 1:
+        return replace(meaning, doubt=f"some of the table's moisture values {LIKE_PER_CENT}")
     if unit := _unit_from_values(column, variable):
         return replace(meaning, unit=unit, is_unit_guessed=len(units_of(variable)) > 1)
     in_percent = variable == SOIL_MOISTURE and 1 < typical <= 100
@@ -88,7 +92,9 @@ def _settle_unit(column: Column, meaning: Meaning, written: str) -> Meaning:
     return replace(meaning, doubt=looks or "its unit is not stated")
 
 
-def _meaning(column: Column, said: Said, stated: Stated, moisture_unit: str) -> Meaning:
+def _meaning(
+    column: Column, said: Said, stated: Stated, moisture_unit: str, has_percent: bool
+) -> Meaning:
     heading, typical = column.heading, np.median(column.sample) if column.sample.size else 0
     depths = heading.depths or said.depths
     if stated.variable == SKIP:
@@ -111,20 +117,31 @@ def _meaning(column: Column, said: Said, stated: Stated, moisture_unit: str) -> 
     meaning = Meaning(variable, stated.unit, depths)
     is_signal = written in SIGNALS or unit_named(written) in SIGNALS
     if variable == SOIL_MOISTURE and moisture_unit and not (stated.unit or is_signal):
-        settled = _settle_unit(column, meaning, written)
+        settled = _settle_unit(column, meaning, written, has_percent)
         # A unit that the file states, and that its values bear out, is better evidence.
         is_stated = settled.is_clear and not settled.is_unit_guessed
-        return settled if is_stated else _settle_unit(column, meaning, moisture_unit)
+        return settled if is_stated else _settle_unit(column, meaning, moisture_unit, has_percent)
     if stated.unit and stated.is_remembered:
-        return _settle_unit(column, replace(meaning, unit=""), stated.unit)
-    return meaning if meaning.unit else _settle_unit(column, meaning, written)
+        return _settle_unit(column, replace(meaning, unit=""), stated.unit, has_percent)
+    return meaning if meaning.unit else _settle_unit(column, meaning, written, has_percent)
 
 
 def guess_meanings(
     columns: Sequence[Column], stated: Sequence[Stated], *, moisture_unit: str = ""
 ) -> list[Meaning]:
     said = read_names([each.heading.label or each.heading.name for each in columns])
-    meanings = [_meaning(*each, moisture_unit) for each in zip(columns, said, stated, strict=True)]
+    has_percent = any(
+        (told.variable or column.heading.variable or name.variable) == SOIL_MOISTURE
+        and unit_named(column.heading.unit or name.unit) in ("", "%")
+        and name.is_measurement
+        and told.unit in ("", "%")
+        and np.sum((column.sample > 1.5) & (column.sample < 99)) > column.sample.size / 5
+        for column, name, told in zip(columns, said, stated, strict=True)
+    )
+    meanings = [
+        _meaning(*each, moisture_unit, has_percent)
+        for each in zip(columns, said, stated, strict=True)
+    ]
 
     def place(column: Column, meaning: Meaning) -> tuple[object, ...]:
         return id(column.rows), column.heading.port or column.written_name, meaning.variable

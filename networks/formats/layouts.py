@@ -77,6 +77,11 @@ class Layout:
     def has_names(self) -> bool:
         return any(self.header.names)
 
+    @property
+    def is_export(self) -> bool:
+        """Whether soilbook wrote it."""
+        return {"sensor", "flags", "ismn_flags", "provider_flags"} <= self.keys.keys()
+
 
 def fingerprint(layouts: Sequence[Layout]) -> str:
     """Equal for files with the same columns."""

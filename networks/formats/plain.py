@@ -7,6 +7,7 @@ from networks.formats.layouts import Heading, Layout, Origin, TableFormat
 from networks.formats.records import InputFile
 from workspace.tables import (
     Header,
+    Row,
     Table,
     find_header,
     find_time_columns,
@@ -14,21 +15,24 @@ from workspace.tables import (
     parse_number,
 )
 
-_LENGTH = r"(mm|cm|m|in|inch|inches)?"
+_LENGTH = r"(mm|cm|m|in|inch|inches|ft)?"
 _KEYS = {
     "network": r"network",
     "station": r"(station|site)(id|name|code)?",
     "variable": r"variable(name)?|var|parameter|param|quantity|measurement(type)?",
-    "depth": rf"(sensor|soil)?(depth|tiefe|profondeur)(from|top)?{_LENGTH}",
-    "depth_to": rf"depth(to|bottom){_LENGTH}",
+    "depth": rf"(sensor|soil)?(depth|tiefe|profondeur)(from|top|upper)?{_LENGTH}"
+    rf"|(upper|top)depth{_LENGTH}",
+    "depth_to": rf"(depth(to|bottom|lower)|(lower|bottom)depth){_LENGTH}",
     "sensor": r"(sensor|probe|port)(id|name)?",
+    "replicate": r"(plot|rep|replicate|profile|pit|treatment)(id|name|no)?",
     "unit": r"units?",
     "flags": r"flags",
     "ismn_flags": r"ismnflags?",
     "provider_flags": r"providerflags?|flag|qc|quality",
 }
 _ZONE = re.compile(
-    r"(?<![a-z])(?:UTC|GMT)(?: ?([+-]\d\d?(?::?\d\d)?))?(?![a-z]|[\W_]*\d)", re.IGNORECASE
+    r"(?<![a-z])(?:UTC|GMT)(?: ?([+-]\d\d?(?::?\d\d)?))?(?![a-z/]|[\W_]*(\d|plus|minus))",
+    re.IGNORECASE,
 )
 
 
@@ -43,6 +47,8 @@ def _keys(header: Header, time_columns: Sequence[int]) -> dict[str, int]:
         for position in reversed(range(header.width))
         if re.fullmatch(pattern, plain[position]) and position not in time_columns
     }
+    if {"name", "value"} <= set(plain):  # as R's pivot_longer names them
+        keys.setdefault("variable", plain.index("name"))
     # A column of numbers is no variable's name, and a wide table has no one flag or unit.
     if "variable" in keys and any(parse_number(r.cell(keys["variable"])) for r in header.rows):
         del keys["variable"]
@@ -56,7 +62,8 @@ def _has_numbers(header: Header) -> bool:
     return sum(parse_number(cell) is not None for cell in cells) >= max(len(cells) / 2, 1)
 
 
-def _heading(position: int, name: str, unit: str) -> Heading:
+def _heading(position: int, name: str, unit: str, rows: Sequence[Row]) -> Heading:
+    unit = unit or "%" * any(row.cell(position).endswith("%") for row in rows)
     port = re.match(r"port[ _]?(\d+)", name, re.IGNORECASE)
     name = name or f"Column {position + 1}"
     return Heading(position=position, name=name, unit=unit, port=port[1] if port else "")
@@ -71,7 +78,7 @@ def _layout(table: Table) -> Layout:
         table=table,
         header=header,
         headings=[
-            _heading(position, name, unit)
+            _heading(position, name, unit, header.rows)
             for position, (name, unit) in enumerate(zip(header.names, header.units, strict=True))
         ],
         time_columns=time_columns,

@@ -135,15 +135,15 @@ def _depths(keys: Mapping[str, str], title: str, every: Sequence[str]) -> Depths
     top, bottom = keys.get("depth", ""), keys.get("depth_to") or keys.get("depth", "")
     numbers = [parse_number(top), parse_number(bottom)]
     try:
-        if numbers[0] is None or numbers[1] is None:
-            return parse_depth(top)
         stated = re.search(rf"(?<![a-z])({LENGTH_UNIT})(?![a-z])", title.lower())
+        if numbers[0] is None or numbers[1] is None:
+            return parse_depth(f"{top} {stated[1]}" if stated and top[-1:].isdigit() else top)
         sizes = [abs(number) for cell in every if (number := parse_number(cell))]
         if stated:
             unit = stated[1]
         elif sizes and min(sizes) < 1 and max(sizes) <= 3:
             unit = "m"
-        elif sizes and all(size % 5 == 0 or size == 2.5 for size in sizes):
+        elif any(size % 100 for size in sizes) and all(s % 5 == 0 or s == 2.5 for s in sizes):
             unit = "cm"
         else:
             return None
@@ -155,9 +155,11 @@ def _depths(keys: Mapping[str, str], title: str, every: Sequence[str]) -> Depths
 def _in_long_table(heading: Heading, keys: dict[str, str], depths: Depths | None) -> Heading:
     place = depth_label(*depths) if depths else keys.get("depth", "")
     what, sensor = keys.get("variable") or heading.name, keys.get("sensor", "")
+    replicate = f"#{keys['replicate']}" if "replicate" in keys else ""
+    sensor = f"{sensor} {replicate}".strip() if sensor else ""
     return replace(
         heading,
-        name=" ".join(filter(None, [what, place, sensor])),
+        name=" ".join(filter(None, [what, place, sensor or replicate])),
         port=f"{sensor} {place}".strip() if sensor else "",
         label=what,
         unit=keys.get("unit") or heading.unit,

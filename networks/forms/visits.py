@@ -22,8 +22,8 @@ _FIELDS = {
 }
 EXPLANATIONS = {
     _Kind.INSTALLED: "Rows from before a port's first sensor was installed are set aside.",
-    _Kind.REPLACED: "From then on, the port's readings belong to the new sensor.",
-    _Kind.MOVED: "From then on, the port's readings belong to the new depth.",
+    _Kind.REPLACED: "From then on, the port's readings belong to a new, uncalibrated sensor.",
+    _Kind.MOVED: "From then on, the port's readings belong to the new depth. Calibrate it again.",
     _Kind.DEAD: "The port's readings are set aside from its failure until it has another sensor.",
     _Kind.REMOVED: "The port's readings are set aside from then until it has another sensor.",
     _Kind.BATTERY: "This is noted on the plots, and changes no reading.",
@@ -96,7 +96,7 @@ class EventForm(forms.Form):
         self.fields = {name: self.fields[name] for name in (*_FIELDS[kind], "note")}
         loggers = visit.station.loggers.all()
         if kind in SENSOR_EVENTS:
-            self.fields["ports"].queryset = Port.objects.filter(logger__in=loggers)  # type: ignore[attr-defined]
+            self.fields["ports"].queryset = Port.objects.filter(logger__in=loggers, follows=None)  # type: ignore[attr-defined]
         else:
             self.fields["logger"].queryset = loggers  # type: ignore[attr-defined]
             self.fields["logger"].required = kind == _Kind.CLOCK

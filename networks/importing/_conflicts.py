@@ -1,7 +1,9 @@
 """Two values for one time: keeping both, and putting the chosen one in force."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from datetime import datetime
 from itertools import groupby
+from typing import Any
 
 import numpy as np
 from django.db import connection, transaction
@@ -113,3 +115,44 @@ def choose_values(conflicts: QuerySet[Conflict], choice: str, *, user: User | No
         each.choice, each.chosen_by, each.chosen_at = choice, user, now
     apply_choices(found)
     return len(found)
+
+
+class KeptChoices:
+    """Carries people's choices over while files are taken out and read again."""
+
+    def __init__(self, files: Sequence[ImportedFile]) -> None:
+        """Puts the first values back in force."""
+        self._conflicts = Conflict.objects.filter(file__in=files).select_related("series")
+        # A row keeps its line when a clock correction changes its time.
+        self._by_row: dict[tuple[Any, ...], list[Any]] = {
+            (file.pk, *each[:3]): each[3:] for file in files for each in file.dormant_choices
+        }
+        self._overruled: dict[tuple[Any, ...], list[Any]] = {}
+        for each in self._conflicts.exclude(chosen_at=None):
+            assert each.chosen_at
+            decision = [each.chosen_by_id, each.chosen_at.isoformat()]
+            self._by_row[self._row(each)] = [each.choice, *decision]
+            if each.choice == _Choice.STORED:
+                swapped = each.series_id, each.time, each.other_value, each.stored_value
+                self._overruled[swapped] = [_Choice.OTHER, *decision]
+        restore_first_values(self._conflicts)
+
+    @staticmethod
+    def _row(conflict: Conflict) -> tuple[Any, ...]:
+        return conflict.file_id, conflict.line, conflict.series.variable, conflict.other_value
+
+    def apply_to(self, files: Sequence[ImportedFile]) -> None:
+        """A value that was chosen against stays out, even where it has become the first."""
+        found, users = [], set(User.objects.values_list("pk", flat=True))
+        for each in self._conflicts.all() if self._by_row else ():
+            values = each.series_id, each.time, each.stored_value, each.other_value
+            if kept := self._by_row.pop(self._row(each), None) or self._overruled.get(values):
+                each.choice, each.chosen_at = kept[0], datetime.fromisoformat(kept[2])
+                each.chosen_by_id = kept[1] if kept[1] in users else None
+                found.append(each)
+        apply_choices(found)
+        for file in files:
+            own = [[*row[1:], *kept] for row, kept in self._by_row.items() if row[0] == file.pk]
+            if own != file.dormant_choices:
+                file.dormant_choices = own
+                file.save(update_fields=["dormant_choices"])

@@ -15,7 +15,7 @@ from networks.importing._survey import Survey
 from networks.models import Import, ImportedFile
 from workspace import archives
 from workspace.archives import Member, Source
-from workspace.errors import FileError
+from workspace.errors import UserError
 from workspace.models import Project, SourceFile, User
 from workspace.progress import Progress, ignore_progress
 from workspace.source_files import keep_file
@@ -65,7 +65,7 @@ def _run(
                 file.save()
                 loader.load(opened, file, survey, report)
                 file.save()
-        except FileError as error:
+        except UserError as error:
             file.pk, file.settled, file.message = None, None, str(error)
             file.warnings = file.warnings if opened.layouts else []
             file.status = (

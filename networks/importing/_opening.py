@@ -15,7 +15,7 @@ from networks.importing._options import ImportOptions
 from networks.models import ImportedFile
 from workspace import archives, text
 from workspace.archives import Member, Source
-from workspace.errors import FileError
+from workspace.errors import FileError, UserError
 from workspace.tables import Table, open_tables
 
 _ISMN_ENDINGS = (".stm", "_static_variables.csv")
@@ -44,7 +44,7 @@ class Opened:
     layouts: list[Layout] = field(default_factory=list)
     stations: list[ListedStation] | None = None
     origins: dict[str, Origin] = field(default_factory=dict)
-    error: FileError | None = None
+    error: UserError | None = None
 
 
 def _came_along(member: Member) -> bool:
@@ -127,7 +127,7 @@ def open_member(member: Member, options: ImportOptions) -> Opened:
     try:
         with archives.explaining_damage():
             _recognise(opened)
-    except FileError as error:
+    except UserError as error:
         opened.error = error
     return opened
 

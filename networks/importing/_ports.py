@@ -6,7 +6,7 @@ from datetime import datetime, timedelta
 from networks.importing._understanding import Understood
 from networks.models import Event, ImportedFile, Logger, Port, Sensor
 from networks.names import port_key
-from networks.notebook.ports import new_sensor, stays_in
+from networks.notebook.ports import new_sensor, port_of, stays_in
 from networks.spellings import Depths
 from networks.variables import VARIABLES, depth_label
 
@@ -33,7 +33,9 @@ def _first_sensor(port: Port, depths: Depths, name: str) -> Sensor:
     # A table that names its sensors may be an export of ones that the station has.
     named = station.sensors.filter(name=name, depth_from_m=depths[0], depth_to_m=depths[1])
     sensor = named.first() or new_sensor(port, depths, model=seen["model"], serial=seen["serial"])
-    if not sensor.pk:
+    if sensor.pk:
+        port.follows = port_of(sensor)
+    else:
         sensor.save()
     return sensor
 
@@ -58,7 +60,8 @@ def _record_move(
 def _check_against_notebook(
     port: Port, sensor: Sensor, stated: Depths | None, start: datetime, file: ImportedFile
 ) -> str:
-    if stated in (None, (sensor.depth_from_m, sensor.depth_to_m)):
+    since = (stay.sensor for stay in stays_in(port) if stay.end is None or stay.end >= start)
+    if stated in (None, *((each.depth_from_m, each.depth_to_m) for each in (sensor, *since))):
         for name in ("model", "serial"):
             known, seen = getattr(sensor, name), port.seen[name]
             if known and seen and port_key(known) != port_key(seen) and not sensor.is_typed:
@@ -68,7 +71,12 @@ def _check_against_notebook(
                 )
         return ""
     assert stated
-    if sensor.end and sensor.end < start and stays_in(port)[-1].sensor == sensor:
+    if (
+        not port.follows
+        and sensor.end
+        and sensor.end < start
+        and stays_in(port)[-1].sensor == sensor
+    ):
         _record_move(port, sensor, stated, start, file)
         return ""
     return (

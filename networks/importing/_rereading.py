@@ -3,19 +3,20 @@
 Stored readings always equal what the files in force give, in their order, under today's notebook.
 """
 
+import re
 from collections.abc import Sequence
 
 from django.db import transaction
 from django.db.models import Q, QuerySet
 
 from networks import store
-from networks.importing._conflicts import apply_choices, restore_first_values
+from networks.importing._conflicts import KeptChoices
 from networks.importing._loader import Loader
 from networks.importing._locking import lock_project
 from networks.importing._opening import open_member
 from networks.importing._options import ImportOptions
 from networks.importing._survey import Survey
-from networks.models import Conflict, ImportedFile, Logger, Sensor, Series, SoilLayer
+from networks.models import ImportedFile, Logger, Sensor, Series, SoilLayer
 from workspace import archives
 from workspace.errors import FileError, UserError
 from workspace.progress import Progress, ignore_progress
@@ -63,18 +64,12 @@ def _read_again(file: ImportedFile) -> None:
     file.save()
 
 
-def _identity(conflict: Conflict) -> tuple[object, ...]:
-    return conflict.file_id, conflict.line, conflict.series.variable, conflict.other_value
-
-
 def replace_files(
     gone: Sequence[ImportedFile], again: Sequence[ImportedFile], progress: Progress
 ) -> None:
     """Takes out both lists, and reads the second in again. Choices among conflicts stay."""
     files = [*gone, *again]
-    conflicts = Conflict.objects.filter(file__in=files).select_related("series")
-    chosen = {_identity(each): each for each in conflicts.exclude(choice="")}
-    restore_first_values(conflicts)
+    choices = KeptChoices(files)
     for series in Series.objects.filter(pk__in=series_of_files(files)):
         store.remove(series, imported_file_ids=[file.pk for file in files])
     SoilLayer.objects.filter(imported_file__in=files).delete()
@@ -84,11 +79,7 @@ def replace_files(
     for done, file in enumerate(sorted(again, key=lambda file: file.pk)):
         progress(done / len(again), file.name)
         _read_again(file)
-    renewed = [each for each in conflicts.all() if _identity(each) in chosen] if chosen else []
-    for each in renewed:
-        was = chosen[_identity(each)]
-        each.choice, each.chosen_by_id, each.chosen_at = was.choice, was.chosen_by_id, was.chosen_at
-    apply_choices(renewed)
+    choices.apply_to(again)
 
 
 @transaction.atomic
@@ -104,6 +95,7 @@ def reread_loggers(loggers: Sequence[Logger], *, progress: Progress = ignore_pro
     replace_files([], files, progress)
     Series.objects.filter(pk__in=series, count=0).delete()
     Sensor.objects.filter(pk__in=sensors).unused().delete()
+    notes = ((file, text) for file in files for text in file.warnings)
     return [
-        f"{file.name}: {text}" for file in files for text in file.warnings if "set aside" in text
+        f"{file.name}: {text}" for file, text in notes if re.search("set aside|would mix", text)
     ]

@@ -21,8 +21,8 @@ _SHARE_EQUAL = 0.99
 _MOST_COMPARED = 500_000
 
 
-class SignalError(FileError):
-    """Raw signals for a series of moisture, or the reverse."""
+class MisfitError(FileError):
+    """Readings that cannot join their series, such as raw signals among moisture."""
 
 
 def _identity(sensor: Sensor) -> list[str | float]:
@@ -62,13 +62,36 @@ def _adopt_name(series: Series, station: Station, channel: Channel) -> None:
 def _with_signal(series: Series, channel: Channel) -> Series:
     if series.signal != channel.signal:
         if series.count:
-            raise SignalError(
+            raise MisfitError(
                 f"the sensor's moisture is stored as {series.get_signal_display() or series.unit}, "
                 "and one series cannot hold both. To use these values, undo the earlier import"
             )
         series.signal = channel.signal
         series.save(update_fields=["signal"])
     return series
+
+
+def find_twin(
+    station: Station, channel: Channel, readings: Readings, known_distinct: Collection[int]
+) -> tuple[Series | None, int]:
+    """The series that has these very readings under another name, and how many of them."""
+    evidence = {
+        series: _equal_readings(series, readings)
+        for series in series_of(station).filter(variable=channel.variable, signal=channel.signal)
+        if series.pk not in known_distinct
+        and abs(series.sensor.depth_from_m - channel.depth_from_m) <= SAME_DEPTH_M
+        and abs(series.sensor.depth_to_m - channel.depth_to_m) <= SAME_DEPTH_M
+    }
+    if not any(evidence.values()):
+        return None, 0
+    return max(evidence.items(), key=lambda item: item[1])
+
+
+def twin_in_words(channel: Channel, twin: Series, shared: int) -> str:
+    return (
+        f"Sensor {channel.sensor} has {shared:,} readings in common with {twin}, "
+        "so the two are stored as one series."
+    )
 
 
 def series_for(
@@ -87,15 +110,8 @@ def series_for(
         if (name_key(channel.sensor), identity[1:]) in [(name_key(str(n)), d) for n, *d in known]:
             return _with_signal(series, channel)
 
-    evidence = {
-        series: _equal_readings(series, readings)
-        for series in others
-        if series.pk not in known_distinct
-        and series.signal == channel.signal
-        and abs(series.sensor.depth_from_m - channel.depth_from_m) <= SAME_DEPTH_M
-        and abs(series.sensor.depth_to_m - channel.depth_to_m) <= SAME_DEPTH_M
-    }
-    if not any(evidence.values()):
+    twin, shared = find_twin(station, channel, readings, known_distinct)
+    if twin is None:
         return _sensor(station, channel).series.create(
             variable=channel.variable,
             stamp=channel.stamp,
@@ -103,11 +119,7 @@ def series_for(
             signal=channel.signal,
         )
 
-    twin = max(evidence, key=evidence.__getitem__)
-    warnings.append(
-        f"Sensor {channel.sensor} has {evidence[twin]:,} readings in common with {twin}, "
-        "so the two are stored as one series."
-    )
+    warnings.append(twin_in_words(channel, twin, shared))
     if twin.sensor.name == UNNAMED_SENSOR != channel.sensor:
         _adopt_name(twin, station, channel)
     else:

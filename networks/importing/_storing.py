@@ -9,7 +9,8 @@ from numpy.typing import NDArray
 from networks import store
 from networks.formats.records import Channel
 from networks.importing._conflicts import record_conflicts
-from networks.importing._series import series_for
+from networks.importing._overlaps import reconciled
+from networks.importing._series import MisfitError, series_for
 from networks.models import ImportedFile, ImportedSeries, Station
 from networks.readings import Readings
 
@@ -17,7 +18,10 @@ _READINGS_AT_A_TIME = 1_000_000
 
 
 class FileStore:
-    def __init__(self, file: ImportedFile, known_distinct: Collection[int] = ()) -> None:
+    def __init__(
+        self, file: ImportedFile, known_distinct: Collection[int] = (), *, is_table: bool = False
+    ) -> None:
+        self._is_table = is_table
         self._file, self._known_distinct = file, known_distinct
         self._counts: dict[tuple[int, Channel], ImportedSeries] = {}
         self.created: set[int] = set()
@@ -46,6 +50,13 @@ class FileStore:
             same = (count for count in self.counts if count.series == series)
             self._counts[key] = next(same, ImportedSeries(file=file, series=series))
         count = self._counts[key]
+        if self._is_table:
+            try:
+                readings = reconciled(count.series, readings)
+            except MisfitError:
+                if count.start is None:
+                    del self._counts[key]
+                raise
         for first in range(0, len(readings), _READINGS_AT_A_TIME):
             rows = slice(first, first + _READINGS_AT_A_TIME)
             self._add_part(count, readings[rows], lines[rows])

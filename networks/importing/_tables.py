@@ -147,7 +147,7 @@ class TableLoad:
         given = options.timezone and zone_name(options.timezone)
         if origin.time_zone:
             zone = zone_name(origin.time_zone)
-            if given not in ("", zone) and zone != "UTC":
+            if given not in ("", zone):
                 warnings.append(
                     f"Its times were read in the zone that it states, {zone}, not in {given}."
                 )
@@ -158,6 +158,26 @@ class TableLoad:
             logger.save(update_fields=["time_zone"])
         return logger, given or self._remembered.timezone or usual
 
+    def _check_same_zone(self, logger: Logger, zone: str) -> None:
+        file = self._file
+        if (
+            self._settled
+            or not file.source
+            or all(s.has_offset.all() for s in self._stamps.values())
+        ):
+            return
+        for earlier in logger.imported_files.filter(
+            source__sha256=file.source.sha256,
+            path_in_archive=file.path_in_archive,
+            part_of__undone_at=None,
+        ):
+            was = dict(earlier.settled["loggers"].values())[logger.pk] if earlier.settled else zone
+            if was != zone:
+                raise FileError(
+                    f"import {earlier.part_of_id} read this file in {was}, and {zone} would store "
+                    "it twice. Undo that import first"
+                )
+
     def _times(self, place: _Place, columns: Sequence[Understood]) -> dict[RowSet, RowTimes]:
         offsets = self._settled["offsets"] if self._settled else self._origin.offsets
         clock = LoggerClock(*self._loggers[place], offsets, is_trusted=self._options.trust_clock)
@@ -165,18 +185,25 @@ class TableLoad:
             each.column.rows: each.recording for each in columns if not each.meaning.ignored
         }
         return {
-            rows: clock.times_of(rows, self._stamps[recording], recording.lines, recording.oddities)
+            rows: clock.times_of(
+                rows,
+                self._stamps[recording],
+                recording.lines,
+                recording.oddities,
+                is_export=recording.layout.is_export,
+            )
             for rows, recording in row_sets.items()
         }
 
     def _store(
         self, surveyed: dict[Understood, SurveyedColumn], progress: Callable[[float], None]
     ) -> None:
-        file, storing = self._file, FileStore(self._file)
+        file, storing = self._file, FileStore(self._file, is_table=True)
         stamp = self._options.stamp or self._remembered.stamp
         placing = Placing(file, storing, self._origin, stamp, lambda n: progress(n / len(surveyed)))
         for place, own in self._by_place(list(surveyed)).items():
             logger, _ = self._loggers[place] = self._logger_and_zone(place)
+            self._check_same_zone(*self._loggers[place])
             times = self._times(place, own)
             if not (self._origin.logger or self._settled):
                 _check_sheets(own, times)
@@ -192,14 +219,18 @@ class TableLoad:
         )
         file.status = ImportedFile.Status.EMPTY
         storing.finish()
+        if placing.covered and not storing.counts:
+            file.status = ImportedFile.Status.UNCHANGED
         if self._settled:
             return
-        if not storing.counts:
+        # One whose rows are all set aside is kept, so that the notebook can bring them in.
+        if not placing.has_placed:
             raise FileError(
                 "it gives no readings" + ", for the reasons given" * bool(file.warnings)
             )
-        file.message = self._in_words()
-        self._settle(list(surveyed), doubts)
+        is_empty = file.status == ImportedFile.Status.EMPTY
+        file.message = "none of its rows could be placed yet" if is_empty else self._in_words()
+        self._settle(list(surveyed), doubts, placing.covered)
 
     def _in_words(self) -> str:
         stamps, survey = next(iter(self._stamps.values())), self._survey
@@ -217,7 +248,7 @@ class TableLoad:
             text += f" Nothing to store in {', '.join(ignored[:8])}{more}."
         return text
 
-    def _settle(self, columns: Sequence[Understood], doubts: list[str]) -> None:
+    def _settle(self, columns: Sequence[Understood], doubts: list[str], covered: object) -> None:
         options, remembered = self._options, self._remembered
         orders = {each.date_order for each in self._stamps.values()} - {""}
         said = ImportOptions(
@@ -252,6 +283,7 @@ class TableLoad:
                 if c.meaning.is_clear
             },
             "doubts": doubts,
+            "covered": covered,
             "offsets": self._origin.offsets,
             "loggers": {
                 "/".join(p): [logger.pk, zone] for p, (logger, zone) in self._loggers.items()

@@ -72,8 +72,15 @@ class LoggerClock:
         return converted.seconds, converted.is_ambiguous
 
     def times_of(
-        self, rows: RowSet, stamps: Stamps, lines: NDArray[np.int64], oddities: Oddities
+        self,
+        rows: RowSet,
+        stamps: Stamps,
+        lines: NDArray[np.int64],
+        oddities: Oddities,
+        *,
+        is_export: bool,
     ) -> RowTimes:
+        """soilbook's own export has been corrected already."""
         kept = np.flatnonzero(stamps.is_valid[rows.which])
         local, lines = stamps.seconds[rows.which][kept], lines[rows.which][kept]
         is_local = ~stamps.has_offset[rows.which][kept]
@@ -82,7 +89,8 @@ class LoggerClock:
             seconds[is_local], is_ambiguous[is_local] = self._in_utc(
                 local[is_local], lines[is_local]
             )
-        seconds = clocks.corrected(seconds, self._corrections)
+        if not is_export:
+            seconds = clocks.corrected(seconds, self._corrections)
         is_stray = np.zeros(len(kept), bool)
         if not self._is_trusted:
             is_stray = clocks.strays(seconds, deployed=self._deployed)
@@ -107,4 +115,7 @@ class LoggerClock:
             kind = "The times step back, as when a clock is set or two files were joined"
             stamp = f"{as_datetime(local[good][back[0]]):%Y-%m-%d %H:%M}"
             oddities.note(kind, int(lines[good][back[0]]), stamp, len(back))
+        if self._logger.serial and good.any() and clocks.starts_afresh(seconds[good][0]):
+            kind = "It starts where a clock does that has lost the time. If so, record the visit"
+            oddities.note(kind, int(lines[good][0]))
         return RowTimes(kept[good], seconds[good], lines[good])

@@ -52,6 +52,8 @@ class ImportedFile(Owned):
     loggers = models.ManyToManyField(Logger, related_name="imported_files")
     #: For a table, options that leave nothing to guess, so that it is always read the same again.
     settled = models.JSONField(null=True)
+    #: Choices among its conflicts, kept for when an event that removed those is taken back.
+    dormant_choices = models.JSONField(default=list)
 
     class Meta:
         ordering = ["id"]

@@ -71,6 +71,10 @@ class Port(Edited):
     first_sensor = models.ForeignKey(
         Sensor, models.PROTECT, null=True, blank=True, related_name="first_in"
     )
+    #: For a column that turned out to be another port's sensor, whose events then hold for it.
+    follows = models.ForeignKey(
+        "self", models.SET_NULL, null=True, editable=False, related_name="followers"
+    )
     #: What its files tell: the `variables`, and the sensor's `name`, `model` and `serial`.
     seen = models.JSONField(default=dict, editable=False)
 

@@ -68,6 +68,8 @@ class Event(Edited):
     port = models.ForeignKey(Port, models.PROTECT, null=True, blank=True, related_name="events")
     #: What is in the port afterwards.
     sensor = models.ForeignKey(Sensor, models.PROTECT, null=True, blank=True, related_name="events")
+    #: Whether that sensor is at the depth of the one before it, whichever that turns out to be.
+    keeps_depth = models.BooleanField(default=False, editable=False)
     clock_error_s = models.BigIntegerField(
         "clock error (s)", null=True, blank=True, help_text="Positive if the logger was ahead."
     )

@@ -89,6 +89,10 @@ def corrected(stamps: _Seconds, corrections: list[Correction]) -> _Seconds:
     return true
 
 
+def starts_afresh(stamp: int) -> bool:
+    return bool(np.any(np.abs(stamp - _FRESH_STARTS) < 2 * _DAY))
+
+
 def strays(stamps: _Seconds, *, deployed: float | None = None) -> NDArray[np.bool_]:
     """The rows that a clock stamped while it had lost the time, or that lie in the future."""
     is_stray = stamps > time.time() + 2 * _DAY
@@ -99,13 +103,12 @@ def strays(stamps: _Seconds, *, deployed: float | None = None) -> NDArray[np.boo
     breaks = np.flatnonzero(steps > max(2 * _YEAR, 100 * np.median(steps) if len(steps) > 2 else 0))
     for first, last in zip(ordered[np.r_[0, breaks + 1]], ordered[np.r_[breaks, -1]], strict=True):
         rows = (stamps >= first) & (stamps <= last)
-        starts_afresh = bool(np.any(np.abs(first - _FRESH_STARTS) < 2 * _DAY))
         if last == ordered[-1]:
             is_early = deployed is not None and last < deployed - 2 * _YEAR
-            is_stray |= rows & (starts_afresh and (is_early or last < _YEAR // 2))
+            is_stray |= rows & (starts_afresh(first) and (is_early or last < _YEAR // 2))
         else:
             later, own = np.flatnonzero(stamps > last), np.flatnonzero(rows)
             interrupts = later[0] < own[0] and own[-1] < later[-1]
             is_brief = rows.mean() < 0.2 or (rows.mean() <= 0.5 and last - first < 30 * _DAY)
-            is_stray |= rows & (starts_afresh or interrupts or is_brief)
+            is_stray |= rows & (starts_afresh(first) or interrupts or is_brief)
     return is_stray

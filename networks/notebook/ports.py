@@ -6,6 +6,7 @@ from datetime import datetime
 from itertools import count
 
 from django.db import transaction
+from django.db.models import Q
 
 from networks.models import Event, Logger, Port, Sensor, Station
 from networks.names import name_key, port_key
@@ -28,8 +29,32 @@ class Stay:
     end: datetime | None
 
 
+def events_in(port: Port) -> list[Event]:
+    """In order. On one visit, the old sensor was found dead before the new one went in."""
+    events = port.events.select_related("visit", "sensor")
+    return sorted(events, key=lambda each: (each.when, each.sensor is not None, each.pk))
+
+
+def port_of(sensor: Sensor) -> Port | None:
+    ports = Port.objects.filter(Q(first_sensor=sensor) | Q(events__sensor=sensor), follows=None)
+    return ports.first()
+
+
+def pass_on_depths(port: Port, *, user: User | None) -> None:
+    """So that the order in which events are entered, removed or corrected does not matter."""
+    before = Sensor.objects.filter(first_in=port).first()
+    for event in events_in(port):
+        if before and (sensor := event.sensor) and event.keeps_depth:
+            depths = before.depth_from_m, before.depth_to_m
+            if (sensor.depth_from_m, sensor.depth_to_m) != depths:
+                sensor.depth_from_m, sensor.depth_to_m = depths
+                save_record(sensor, user=user)
+        before = event.sensor or before
+
+
 def stays_in(port: Port) -> list[Stay]:
-    events = sorted(port.events.select_related("visit", "sensor"), key=lambda e: (e.when, e.pk))
+    port = port.follows or port
+    events = events_in(port)
     stays, sensor, start = [], port.first_sensor, None
     for event in events:
         was_in_place = event.kind != Event.Kind.INSTALLED or event.sensor != sensor or start
@@ -80,6 +105,9 @@ def save_sensor(sensor: Sensor, *, user: User | None, seen_version: int | None =
         if given != before[1:] and not given[0] > given[1] > 0:
             sensor.depth_from_m, sensor.depth_to_m = placed(given, variables)
     save_record(sensor, user=user, seen_version=seen_version)
+    if before[1:] != (sensor.depth_from_m, sensor.depth_to_m) and (port := port_of(sensor)):
+        sensor.events.update(keeps_depth=False)
+        pass_on_depths(port, user=user)
     is_renamed = before != (sensor.name, sensor.depth_from_m, sensor.depth_to_m)
     # ISMN's files know a sensor by name and depth alone.
     for series in (
@@ -137,5 +165,8 @@ def save_ports(logger: Logger, rows: Sequence[PortRow], *, user: User | None) ->
     """Saves all the rows or none. The job, if any, brings in readings that waited for a depth."""
     logger.refresh_from_db()
     check_version(logger, None)
-    gained = [_save_row(logger, row, user) for row in rows]
+    # The latest first, or a depth that is passed on would make the next row look stale.
+    gained = [
+        _save_row(logger, row, user) for row in sorted(rows, key=lambda r: -(r.sensor_id or 0))
+    ]
     return queue_reread([logger], user=user) if any(gained) else None

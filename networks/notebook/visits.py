@@ -1,14 +1,14 @@
 """Visits, and the events that change how a logger's readings are placed."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 
 from django.db import transaction
 from django.db.models import Min
 
 from networks.models import Event, ImportedSeries, Logger, Port, Sensor, Visit
-from networks.notebook.ports import new_sensor, placed, stays_in
+from networks.notebook.ports import new_sensor, pass_on_depths, placed, stays_in
 from networks.notebook.rereading import queue_reread
 from networks.spellings import Depths
 from workspace.editing import delete_record, save_record
@@ -97,8 +97,12 @@ def _clock_event(visit: Visit, asked: NewEvent, when: datetime) -> Event:
     )
 
 
-def _concerned(events: Sequence[Event]) -> list[Logger]:
-    return list({each.logger: 0 for each in events if each.logger and each.kind != _Kind.BATTERY})
+def _take_effect(events: Sequence[Event], user: User | None) -> Job | None:
+    ports = {each.port for each in events if each.port}
+    for port in ports:
+        pass_on_depths(port, user=user)
+    loggers = {each.logger for each in events if each.logger and each.kind != _Kind.BATTERY}
+    return queue_reread(loggers | set(Logger.objects.filter(ports__follows__in=ports)), user=user)
 
 
 @transaction.atomic
@@ -107,6 +111,7 @@ def record_event(
 ) -> tuple[list[Event], Job | None]:
     """An event for each port. The job, if any, places the stored readings anew."""
     when = asked.time or visit.time
+    asked = replace(asked, ports=list({port.follows or port: 0 for port in asked.ports}))
     loggers = [port.logger for port in asked.ports] + ([asked.logger] if asked.logger else [])
     if any(logger.station_id != visit.station_id for logger in loggers):
         raise UserError(f"That logger or port is not at {visit.station}.")
@@ -128,8 +133,10 @@ def record_event(
         events = [Event(visit=visit, logger=asked.logger)]
     for event in events:
         event.kind, event.time, event.note = asked.kind, asked.time, asked.note
+        is_new = event.port and event.sensor and event.sensor != event.port.first_sensor
+        event.keeps_depth = bool(is_new and asked.depths is None)
         save_record(event, user=user)
-    return events, queue_reread(_concerned(events), user=user)
+    return events, _take_effect(events, user)
 
 
 def _remove(events: Sequence[Event], user: User | None) -> Job | None:
@@ -137,7 +144,7 @@ def _remove(events: Sequence[Event], user: User | None) -> Job | None:
         delete_record(event, user=user)
         if event.sensor:
             Sensor.objects.filter(pk=event.sensor.pk).unused().delete()
-    return queue_reread(_concerned(events), user=user)
+    return _take_effect(events, user)
 
 
 @transaction.atomic
@@ -150,7 +157,7 @@ def save_visit(visit: Visit, *, user: User | None, seen_version: int | None = No
     """Its events move with it, unless they have a time of their own."""
     is_moved = Visit.objects.filter(pk=visit.pk).exclude(time=visit.time).exists()
     save_record(visit, user=user, seen_version=seen_version)
-    return queue_reread(_concerned(list(visit.events.all())), user=user) if is_moved else None
+    return _take_effect(list(visit.events.all()), user) if is_moved else None
 
 
 @transaction.atomic

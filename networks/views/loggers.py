@@ -70,7 +70,8 @@ def _with_current_versions(data: Any, station: Station) -> Any:
 def logger_page(request: HttpRequest, pk: int) -> HttpResponse:
     logger = get_visible(request, Logger, pk=pk)
     ports = sorted(
-        logger.ports.all(), key=lambda port: int(port.key) if port.key.isdecimal() else 0
+        logger.ports.filter(follows=None),
+        key=lambda port: int(port.key) if port.key.isdecimal() else 0,
     )
     rows = [_Row(port, stay) for port in ports for stay in stays_in(port) or [None]]  # type: ignore[list-item]
     grid, problem = PortGrid(initial=[row.initial() for row in rows]), ""

@@ -209,3 +209,84 @@ def test_a_port_is_never_taken_for_a_columns_number(put, stored, header):
 
 def test_tomst_with_tabs_is_not_taken_for_ismn(put):
     assert put(files.TOMST.replace(";", "\t")).added == 8
+
+
+@pytest.mark.parametrize(
+    ("name", "cell", "variable", "depths", "value"),
+    [
+        ("suction_10cm_kPa", 33, "soil_suction", (0.1, 0.1), 33),
+        ("tension_30cm_hPa", 330, "soil_suction", (0.3, 0.3), 33),
+        ("BP_kPa", 67, "air_pressure", (0, 0), 67),
+        ("wind_speed_kmh", 36, "wind_speed", (0, 0), 10),
+        ("WindSpeed_knots_Avg", 10, "wind_speed", (0, 0), 5.14444),
+        ("Precip_cm", 0.1, "precipitation", (0, 0), 1),
+        ("SlrkW", 0.5, "shortwave_in", (0, 0), 500),
+        ("SW_IN", 5, "shortwave_in", (0, 0), 5),
+        ("Soil temp 20cm Fahrenheit", 41, ST, (0.2, 0.2), 5),
+        ("Soil Temp 30cm (ºF)", 41, ST, (0.3, 0.3), 5),
+        ("sm_0_10cm", 0.2, SM, (0, 0.1), 0.2),
+        ("sm_30_60cm", 0.2, SM, (0.3, 0.6), 0.2),
+        ("sm_2_60cm", 0.2, SM, (0.6, 0.6), 0.2),
+        ("sm_0_05m", 0.2, SM, (0.05, 0.05), 0.2),
+        ("EC-5 VWC 20cm (m3/m3)", 0.2, SM, (0.2, 0.2), 0.2),
+        ("VWC 20cm", "25.3%", SM, (0.2, 0.2), 0.253),
+    ],
+)
+def test_a_unit_and_a_depth_in_a_name_are_obeyed(
+    put, exported, name, cell, variable, depths, value
+):
+    put(files.wide([cell], header=f"time,{name}"))
+    (row,) = exported()
+    found = [float(row[column]) for column in ("depth_from_m", "depth_to_m", "value")]
+    assert (row["variable"], found) == (variable, pytest.approx([*depths, value]))
+
+
+@pytest.mark.parametrize(
+    ("names", "cells"),
+    [
+        ("Solar Radiation (lux),Rain (tips),wind_u", "300,1,2"),
+        ("5TM_VWC,10HS VWC,Plot5_VWC,VWC_plot10", "0.2,0.2,0.2,0.2"),
+        ("SM100,SM200,SM300", "0.2,0.2,0.2"),
+        ("VWC_5cm_err,SM_20cm_cv,fuel moisture 10cm,sm_5_10cm", "0.2,0.2,0.2,0.2"),
+        ("SM_5cm,SM_50cm,Snow temp 5cm,RH (%)", "0.8,12.5,-1,0.65"),
+    ],
+)
+def test_a_doubtful_column_is_asked_about(put, names, cells):
+    file = put(files.wide([cells], header=f"time,{names}"))
+    assert (file.added, len(file.warnings)) == (0, names.count(",") + 1)
+
+
+@pytest.mark.parametrize(
+    ("header", "row"),
+    [
+        ("Date,Time,AMPM,SM05", "2020-06-01,{}:00,PM,0.2"),
+        ("download_date,timestamp,SM05", "2020-09-09,2020-06-01 1{2}:00,0.2"),
+        ("Time (GMT/BST),SM05", "2020-06-01 1{2}:00,0.2"),
+        ("time_utc_plus_1,SM05", "2020-06-01 1{2}:00,0.2"),
+        ("time,SM05", "2020-06-01 1{3}:00:00 CEST,0.2"),
+        ('"time" "SM05"', '"{}" 2020-06-01 1{2}:00:00 0.2'),
+        ("time,name,value", "2020-06-01 1{2}:00,SM05,0.2"),
+        ("time,depth_cm,vwc", "2020-06-01 1{2}:00,0-5,0.2"),
+        ("time,upper_depth_cm,lower_depth_cm,vwc", "2020-06-01 1{2}:00,0,5,0.2"),
+    ],
+)
+def test_tables_as_r_and_spreadsheets_write_them(put, stored, header, row):
+    rows = (row.replace("{}", "{0}").format(n, 0, n + 2, n + 3) for n in (1, 2))
+    put(files.table(header, *rows), timezone="Europe/London")
+    assert stored() == {(SM, 0.05): {"12:00": 0.2, "13:00": 0.2}}
+
+
+def test_plots_in_a_long_table_are_replicates(put):
+    rows = (f"2020-06-01,{plot},5,0.{plot}" for plot in (1, 2))
+    assert put(files.table("date,plot,depth_cm,vwc", *rows)).added == 2
+
+
+def test_dates_that_a_spreadsheet_half_converted_are_refused(put):
+    cells = [files.hours(1, "2020-11-06")[0], files.hours(1, "2020-12-06")[0], "13/06/2020 00:00"]
+    file = put(files.workbook(Data=[["time", "SM05"], *([cell, 0.2] for cell in cells)]), "a.xlsx")
+    assert "swapped days and months" in file.details[0]
+
+
+def test_an_impossible_zone_in_a_file_fails_that_file_alone(load, station):
+    both = {"a.csv": files.HOBO.replace("+02:00", "+99:99"), "b.csv": files.TOA5}
+    assert [file.status for file in load(both, station="NET/A1").files] == ["failed", "stored"]

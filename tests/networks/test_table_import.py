@@ -396,3 +396,36 @@ def test_one_tables_odd_zone_is_not_taken_for_anothers(put, stored):
 def test_a_remembered_unit_must_still_fit_the_values(put):
     put(wide([21]), columns={"SM05": "soil_moisture:%"})
     assert "never exceeds 1" in put(wide([0.21], "2020-06-02")).warnings[0]
+
+
+@pytest.mark.parametrize("order", [1, -1])
+def test_a_copy_that_lost_its_seconds_is_not_stored_twice(put, order):
+    cut = wide(VARIED)
+    first, second = [cut, cut.replace(":00,", ":00:01,")][::order]
+    put(first)
+    assert put(second).repeated == 100
+
+
+def test_the_same_file_in_another_zone_is_refused(put):
+    put(wide([0.2, 0.3]))
+    assert "Undo that import first" in put(wide([0.2, 0.3]), timezone="+08:00").details[0]
+
+
+def test_daily_sums_do_not_join_hourly_ones(put):
+    put(wide([0] * 72, header="time,rain_mm"))
+    daily = wide([0, 0, 0], header="time,rain_mm", minutes=1440)
+    assert "at another interval" in put(daily).warnings[0]
+    assert put(daily, logger="daily").added == 3
+
+
+def test_impossible_values_are_stored_and_named(put):
+    file = put(wide([0.2] * 9 + [21]))
+    assert (file.added, "cannot be m³/m³" in file.warnings[0]) == (10, True)
+
+
+def test_a_value_that_was_chosen_against_stays_out_when_the_first_import_is_undone(put, stored):
+    for value in (0.2, 0.3, 0.2):
+        put(wide([value]))
+    choose_values(Conflict.objects.all(), "stored", user=None)
+    undo_import(Import.objects.last())
+    assert stored()[TOP] == {"00:00": 0.2}

@@ -7,13 +7,14 @@ from django.db import transaction
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
+from networks.export import readings_csv
 from networks.importing import choose_values, undo_import
 from networks.models import Conflict, Import, Port, Series, Visit
 from networks.notebook.ports import PortRow, save_ports
 from networks.notebook.visits import NewEvent, record_event, remove_event, remove_visit, save_visit
 from networks.plots import station_plot
 from networks.store import Period
-from tests.logger_files import hours, table, zentra
+from tests.logger_files import hours, table, wide, zentra
 from workspace.errors import UserError
 
 SM = "soil_moisture"
@@ -236,3 +237,62 @@ def test_reading_again_gives_each_row_the_unit_that_it_had(put, record, stored):
     record("05:00", "clock", clock_error_s=-60)
     assert stored() == {TOP: {"00:01": 0.2, "01:01": 0.3}}
     assert Import.objects.get().files.get().warnings == [doubt]
+
+
+def test_a_replacement_stays_at_the_depth_before_it_in_any_order_of_entry(
+    download, record, run_jobs
+):
+    download(VALUES)
+    record("02:30", "replaced", serial="B")
+    move = record("00:30", "moved", depths=(0.2, 0.2))
+    assert by_sensor() == [("", 0.05, 1), ("", 0.2, 2), ("B", 0.2, 1)]
+    remove_event(move, user=None)
+    run_jobs()
+    assert by_sensor() == [("", 0.05, 3), ("B", 0.05, 1)]
+
+
+def test_on_one_visit_it_is_the_old_sensor_that_was_dead(download, record):
+    download(VALUES)
+    record("01:30", "replaced", serial="B")
+    record("01:30", "dead")
+    assert by_sensor() == [("", 0.05, 2), ("B", 0.05, 2)]
+
+
+def test_a_choice_outlasts_an_event_that_is_taken_back(download, record, run_jobs, stored):
+    download([0.2, 0.2])
+    download([0.2, 0.3])
+    choose_values(Conflict.objects.all(), "other", user=None)
+    remove_event(record("00:30", "dead"), user=None)
+    run_jobs()
+    assert stored()[TOP] == {"00:00": 0.2, "01:00": 0.3}
+
+
+def test_a_renamed_column_shares_its_sensors_events(download, put, record):
+    varied = [0.2 + n % 50 / 1000 for n in range(120)]
+    download(varied[:100])
+    assert put(wide(varied), logger="copy").added == 20
+    record("00:30", "moved", depths=(0.2, 0.2))
+    assert by_sensor() == [("", 0.05, 1), ("", 0.2, 119)]
+
+
+@pytest.mark.parametrize("order", [1, -1])
+def test_an_export_that_comes_back_doubles_nothing(download, put, record, target, order):
+    def import_export():
+        assert put("".join(readings_csv(target()))).status == "unchanged"
+
+    download(VALUES)
+    for step in [import_export, lambda: record("09:00", "clock", clock_error_s=1800)][::order]:
+        step()
+    record("01:45", "moved", depths=(0.2, 0.2))
+    assert by_sensor() == [("", 0.05, 3), ("", 0.2, 1)]
+
+
+def test_a_whole_file_from_a_reset_clock_waits_for_its_correction(download, record, stored):
+    download([0.2])
+    assert download([0.3, 0.4], "2000-01-01").status == "empty"
+    record(
+        "05:00",
+        "clock",
+        clock_error_s=(at("2000-01-01 01:00") - at("05:00")) // timedelta(seconds=1),
+    )
+    assert stored()[TOP] == {"00:00": 0.2, "04:00": 0.3, "05:00": 0.4}

@@ -55,7 +55,7 @@ def test_midnight_belongs_to_the_right_day(cell, time):
 
 
 @pytest.mark.parametrize(
-    "cell", ["2018-02-30 10:00", "2018-03-24 25:00", "2018-03-24 10:00 EST", ""]
+    "cell", ["2018-02-30 10:00", "2018-03-24 25:00", "2018-03-24 10:00 XYZ", ""]
 )
 def test_what_is_no_time_is_not_guessed(cell):
     assert not read([cell]).is_valid[0]

@@ -103,6 +103,8 @@ def _word_pattern(lines: list[str]) -> re.Pattern[str]:
     rows = _by_blanks([line.lstrip("#% ") for line in lines[:5]], _WORD)
     widths = {len(row) for row in rows if row and row[0][:1].isalpha()}
     apart, joined = (len(_by_blanks(lines[-1:], each)[0]) for each in (_WORD, _WORD_OR_STAMP))
+    if re.match(r'"\d+" ', lines[-1]):  # R names no column for its row numbers
+        apart, joined = apart - 1, joined - 1
     return _WORD_OR_STAMP if joined in widths and apart not in widths else _WORD
 
 

@@ -29,7 +29,7 @@ def _tidy(cell: str) -> str:
         return "?"
     if not cell.isascii():
         cell = unicodedata.normalize("NFKC", cell).replace("−", "-").replace("–", "-")
-    return cell.strip().removeprefix("=").strip("\"'")
+    return cell.strip().removeprefix("=").strip("\"'").removesuffix("%").rstrip()
 
 
 def parse_number(cell: str, decimal: str = ".") -> float | None:

@@ -32,6 +32,16 @@ _MONTHS = {
     )
     for start in starts.split()
 }
+_ZONES = {
+    name: offset
+    for offset, names in {
+        **{"+0": "wet", "+1": "cet west wat mez", "+2": "cest eet sast cat mesz", "+3": "eest eat"},
+        **{"+9": "jst kst", "+10": "aest", "+11": "aedt", "+12": "nzst", "+13": "nzdt"},
+        **{"-4": "edt", "-5": "est cdt", "-6": "mdt", "-7": "mst pdt", "-8": "pst", "-10": "hst"},
+        "": "cst ist bst",  # each stands for several zones, so the user must tell
+    }.items()
+    for name in names.split()
+}
 _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*[,. ]+")
 _DATE = re.compile(r"(\d{1,4}|[a-z]{3,9})([-/. ]+)(\d\d?|[a-z]{3,9})[-/., ]+(\d{4}|\d\d?)", re.A)
 _CLOCK = re.compile(
@@ -92,7 +102,11 @@ def _clock(text: str) -> tuple[int, int]:
     """Seconds since midnight, or -1 if it is no time, and the offset from UTC that it states."""
     if not text.strip():
         return 0, NO_OFFSET
-    if not (match := _CLOCK.fullmatch(_plain(text).removeprefix("t"))):
+    word = _plain(text).removeprefix("t")
+    before, _, zone = word.rpartition(" ")
+    if zone in _ZONES:
+        word = f"{before} {_ZONES[zone]}"
+    if not (match := _CLOCK.fullmatch(word)):
         return -1, NO_OFFSET
     hour, minute, second, half, utc, sign, offset_hours, offset_minutes = match.groups("")
     hours = int(hour) % 12 + 12 * (half == "p") if half else int(hour)
@@ -206,6 +220,7 @@ class StampReader:
         if all(len(each) == 3 and len(set(each.values())) == 1 for each in dates):
             stamps = self._read_as("ymd", rows)
             return Stamps(stamps.is_valid, stamps.seconds, stamps.offsets, "")
+        _check_not_swapped([day for day in self._codes if day])
         fitting = {each: sum(each in days for days in dates) for each in DATE_ORDERS}
         orders = [order] if order else [o for o in fitting if fitting[o] == max(fitting.values())]
         if misfits := [day for day in self._codes if _days(day) and orders[0] not in _days(day)]:
@@ -221,6 +236,18 @@ class StampReader:
                     f"and no other date tells. State the order (--date-order {'|'.join(orders)})"
                 )
         return readings[0]
+
+
+def _check_not_swapped(dates: list[str]) -> None:
+    """A spreadsheet set for the other order swaps the dates that it can, and leaves the rest."""
+    converted = [each for each in dates if re.match(r"\d{4}-\d\d-(0\d|1[012])", each)]
+    left = [each for each in dates if len(_days(each)) == 1]
+    if converted and left and len(converted) + len(left) == len(dates):
+        raise FileError(
+            f"some dates are like “{converted[0].strip()}” and all after the 12th like "
+            f"“{left[0].strip()}”, so a spreadsheet may have swapped days and months. "
+            "Import the logger's own file"
+        )
 
 
 def _likeliest(readings: list[Stamps]) -> list[Stamps]:

@@ -20,6 +20,7 @@ TIME_ROLES = {
     "hour": "Hour",
     "minute": "Minute",
     "second": "Second",
+    "half": "AM or PM",
 }
 TIME_WORD = re.compile(
     r"dat[eu]|time|zeit|fecha|heure|hora|^(utc|gmt|dt|day|year|epoch|unix)|时间|日期", re.IGNORECASE
@@ -36,6 +37,7 @@ _NAMED = {
     "second": r"seconds?|sec|ss",
 }
 _CLOCK = re.compile(r"\d\d?[:h]\d\d\b.{0,20}|\d\d? ?[AP]M", re.ASCII | re.IGNORECASE)
+_HALF = re.compile(r"[ap]\.?m\.?", re.IGNORECASE)
 
 
 def _mostly(cells: Sequence[str], test: Callable[[str], object]) -> bool:
@@ -77,8 +79,14 @@ def _from_values(columns: Sequence[Sequence[str]]) -> dict[str, int]:
 
 def find_time_columns(names: Sequence[str], rows: Sequence[Row]) -> dict[str, int]:
     """Positions by role. Empty if nothing looks like a time."""
+    columns = [[row.cell(position) for row in rows[:60]] for position in range(len(names))]
+    found = _by_names_and_cells(names, columns)
+    halves = [p for p, cells in enumerate(columns) if _mostly(cells, _HALF.fullmatch)]
+    return found | {"half": halves[0]} if found and halves else found
+
+
+def _by_names_and_cells(names: Sequence[str], columns: list[list[str]]) -> dict[str, int]:
     width = len(names)
-    columns = [[row.cell(position) for row in rows[:60]] for position in range(width)]
     plain = [re.sub(r"\(.*|\[.*|[^a-z]", "", name.lower()) for name in names]
     named = {
         role: position
@@ -92,7 +100,9 @@ def find_time_columns(names: Sequence[str], rows: Sequence[Row]) -> dict[str, in
         return _mostly(columns[position], lambda cell: is_stamp(cell, counts=counts))
 
     if dated := [position for position in range(width) if holds_stamps(position)]:
-        first = min(dated, key=lambda p: ("utc" not in plain[p], not TIME_WORD.search(names[p])))
+        # A date that never changes, beside one that does, is the download's.
+        changing = [position for position in dated if len(set(columns[position])) > 1] or dated
+        first = min(changing, key=lambda p: ("utc" not in plain[p], not TIME_WORD.search(names[p])))
         found = {"date": first}
         if any(re.search(r":[1-5]|:0[1-9]|[1-9]:|[12]0:|\d{10}", c) for c in columns[first]):
             return found
@@ -158,6 +168,8 @@ class TimeColumns:
         return found.isoformat(), ordinal % 1 * 86_400
 
     def _stamp(self, cells: dict[str, str]) -> str:
+        if half := cells.pop("half", ""):
+            return f"{cells['date'] if cells.keys() == {'date'} else self._stamp(cells)} {half}"
         try:
             day, seconds = self._day(cells)
             if clock := cells.get("time"):

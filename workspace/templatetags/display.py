@@ -28,7 +28,7 @@ def local(time: datetime | None, zone_name: str) -> str:
 @register.filter
 def without_flags(message: str) -> str:
     """Messages end in the command line's way out, where pages have a form."""
-    return re.sub(r" \(--[a-z][^()]*(\(\d+\)[^()]*)*\)", "", message)
+    return re.sub(r" \(--[a-z][^()]*(\([^()]*\)[^()]*)*\)", "", message)
 
 
 @register.filter
