@@ -22,7 +22,7 @@ def test_the_example_is_the_same_every_time(tmp_path):
 
 def test_the_report_finds_what_was_planted_in_the_example(project):
     network = load_example(project)
-    assert (load_example(project), project.imports.count()) == (network, 1)
+    assert (load_example(project), project.imports.count()) == (network, 2)
     report = write_report(network)
     findings = " ".join("|".join(f"{f['text']}: {f['action']}" for f in report.findings).split())
     for planted in (

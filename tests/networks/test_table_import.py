@@ -7,11 +7,12 @@ import pytest
 from openpyxl import load_workbook
 
 from networks.export import readings_csv, readings_xlsx
-from networks.importing import ImportOptions, choose_values, undo_import
+from networks.importing import ImportOptions, choose_values, import_files, undo_import
 from networks.models import Conflict, Import, Logger, Network, Sensor, Series
 from networks.spellings import parse_degrees, parse_depth
-from tests.ismn_files import stm
+from tests.ismn_files import stm, write
 from tests.logger_files import hours, table, wide, workbook, zentra
+from workspace.archives import gather
 from workspace.errors import UserError
 
 TOP = "soil_moisture", 0.05
@@ -429,3 +430,13 @@ def test_a_value_that_was_chosen_against_stays_out_when_the_first_import_is_undo
     choose_values(Conflict.objects.all(), "stored", user=None)
     undo_import(Import.objects.last())
     assert stored()[TOP] == {"00:00": 0.2}
+
+
+def test_a_long_table_tells_its_progress_and_is_exported_in_pieces(
+    project, station, target, tmp_path
+):
+    path, shares = write(tmp_path / "A1.csv", wide(VARIED * 2500, "2010-01-01", minutes=20)), []
+    import_files(project=project, sources=gather([path]), progress=lambda s, _: shares.append(s))
+    assert (shares == sorted(shares), len(set(shares)) > 10, shares[-1]) == (True, True, 1)
+    rows = [piece.count("\n") for piece in readings_csv(target())]
+    assert (sum(rows), max(rows) < 110_000) == (250_001, True)
