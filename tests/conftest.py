@@ -41,11 +41,11 @@ def shared_data():
 @pytest.fixture(scope="session")
 def peer():
     """Runs a script beside the peer packages, with JSON in and out."""
-    python = Path(sys.prefix) / "peers" / "bin" / "python"
-    if not python.exists():
-        unavailable("the peer packages are not installed; use ./run test")
 
-    def run(script, payload):
+    def run(script, payload, environment="peers"):
+        python = Path(sys.prefix) / environment / "bin" / "python"
+        if not python.exists():
+            unavailable("the peer packages are not installed; use ./run test")
         done = subprocess.run(
             [python, "-P", script], input=json.dumps(payload), capture_output=True, text=True
         )

@@ -1,0 +1,30 @@
+"""Runs beside flagit. Each case is hourly columns, with moisture in vol%."""
+
+import json
+import sys
+import warnings
+
+import pandas as pd
+from flagit.flagit import Interface
+
+warnings.simplefilter("ignore")
+
+
+class WithoutNoise(Interface):
+    """Its filter leaves 1e-15 where a derivative is zero, or equal to another."""
+
+    def apply_savgol(self):
+        super().apply_savgol()
+        self.data[["deriv1", "deriv2"]] = self.data[["deriv1", "deriv2"]].round(9)
+
+
+def flags(case):
+    table = pd.DataFrame(case["columns"], dtype=float)
+    table.index = pd.date_range("2020-01-01", periods=len(table), freq="h")
+    known = table.index[table["soil_moisture"].notna()]
+    kind = WithoutNoise if case.get("without_noise") else Interface
+    found = kind(table, case["saturation"], case["depth"]).run()["qflag"]
+    return [sorted(each - {"G"}) for each in found[known]]
+
+
+print(json.dumps([flags(case) for case in json.load(sys.stdin)]))
