@@ -19,8 +19,16 @@ MEANINGS = {
     "D08": "a sudden rise",
     "D09": "stuck at a low value",
     "D10": "stuck at saturation",
+    "S01": "unchanged for months",
+    "R01": "flagged by a reviewer",
     "P01": "not measured: its provider filled a gap",
     "P02": "erroneous, says its provider",
+}
+#: Whose automatic flags are in force. A person's decision overrides any of them.
+FLAG_SOURCES = {
+    "file": "The file's ISMN flags, else soilbook's",
+    "soilbook": "soilbook's flags only",
+    "both": "Both the file's and soilbook's flags",
 }
 #: Readers put these words before a provider's flag whose meaning they know.
 _PROVIDER_OBJECTIONS = {"filled": "P01", "error": "P02"}
@@ -29,15 +37,25 @@ _FROST = {"D01", "D02", "D03"}
 
 
 class Flags(NamedTuple):
-    """A reading's flags as they came, from ISMN and from the network that provided it."""
+    """A reading's flags by origin. Those from ISMN and from its provider are as they came."""
 
     ismn: str
     provider: str
+    soilbook: str = ""
+    #: `flagged` or `cleared`, if a person has decided.
+    review: str = ""
+    #: One of FLAG_SOURCES.
+    source: str = "file"
 
     @property
     def codes(self) -> list[str]:
-        objection = _PROVIDER_OBJECTIONS.get(self.provider.partition(":")[0])
-        return list(filter(None, [*self.ismn.split(","), objection])) or ["U"]
+        if self.review:
+            return ["G" if self.review == "cleared" else "R01"]
+        theirs = self.ismn if self.source != "soilbook" or self.ismn == "M" else ""
+        ours = self.soilbook if self.source != "file" or not self.ismn else ""
+        objection = _PROVIDER_OBJECTIONS.get(self.provider.partition(":")[0], "")
+        found = dict.fromkeys(filter(None, [*theirs.split(","), *ours.split(","), objection]))
+        return [code for code in found if code not in _GOOD] or list(found)[-1:] or ["U"]
 
     @property
     def objections(self) -> list[str]:
@@ -54,6 +72,10 @@ class Flags(NamedTuple):
     @property
     def in_force(self) -> str:
         return ",".join(self.objections) or "G"
+
+    @property
+    def in_words(self) -> str:
+        return "; ".join(f"{meaning(code)} ({code})" for code in self.codes)
 
 
 def meaning(code: str) -> str:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import NDArray
 
-from networks import calibration, store
+from networks import quality, store
 from networks.analysis.options import TeffOptions
 from networks.analysis.teff import target_teff
 from networks.models import Series, Station
@@ -27,7 +27,7 @@ class Trace:
     times: list[str]
     #: None breaks the line at a gap.
     values: list[float | None]
-    #: For flagged readings, each one's flags.
+    #: For flagged readings, each one's flags in words.
     labels: list[str]
 
 
@@ -105,13 +105,14 @@ def station_plot(station: Station, variable: str, period: store.Period) -> Plot:
         name = series.depth_label or series.sensor.name
         if series.depth_label and any(_are_replicates(series, other) for other in everything):
             name = f"{name}, {series.sensor.name}"
-        readings = calibration.read(series, period)
+        readings = quality.read(series, period)
         good, flagged = readings[readings.good], readings[~readings.good]
         kind = "bars" if variable == PRECIPITATION else "line"
         traces.append(_line(name, good.times, good.values, kind))
         if len(flagged):
             shown = flagged[extremes(flagged.times, flagged.values, _bin_seconds(readings.times))]
-            labels = [shown.flags[code].in_force for code in shown.flag_codes]
+            words = [flags.in_words for flags in shown.flags]
+            labels = [words[code] for code in shown.flag_codes]
             traces.append(
                 Trace(name, "flagged", stamps(shown.times), shown.values.tolist(), labels)
             )
@@ -141,7 +142,7 @@ def overview_plot(stations: list[Station]) -> Plot:
     for station in stations:
         moisture = series_of(station).filter(variable=SOIL_MOISTURE)
         if top := min(moisture, key=lambda s: (s.sensor.middle_m, -s.good_count), default=None):
-            days, means = calibration.daily_means(top)
+            days, means = quality.daily_means(top)
             name = f"{station.name}, {top.sensor.depth_label}"
             traces.append(_line(name, days.astype("datetime64[s]"), means))
     return Plot("Daily mean soil moisture (m³/m³)", traces, is_thinned=False)

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from networks import calibration
+from networks import quality
 from networks.analysis.options import TeffOptions
 from networks.models import Series, Station
 from networks.readings import Readings, Times, all_times
@@ -74,7 +74,8 @@ def load_levels(station: Station, variable: str, options: TeffOptions) -> list[L
     for series in sorted(series_of(station).filter(variable=variable), key=_middle):
         if options.max_depth_m and _middle(series) > options.max_depth_m + SAME_DEPTH_M:
             break
-        if not len(readings := calibration.read(series, options.period)):
+        readings = quality.read(series, options.period, flag_source=options.flag_source)
+        if not len(readings):
             continue
         if not groups or _middle(series) - _middle(groups[-1][0][0]) > SAME_DEPTH_M:
             groups.append([])

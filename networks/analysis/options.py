@@ -11,6 +11,7 @@ from modeling.layers import LAYERINGS, Layering
 from modeling.network import WEIGHTINGS, Weighting
 from modeling.optics import FROZEN_TREATMENTS, FrozenTreatment
 from modeling.schemes import DEFAULT_SCHEME, SCHEMES
+from networks.flags import FLAG_SOURCES
 from networks.store import Period
 from workspace.errors import UserError
 
@@ -32,6 +33,7 @@ CHOICES: dict[str, dict[str, str]] = {
         zip(WEIGHTINGS, ("Lv's credits", "Share of the signal seen", "Equal"), strict=True)
     ),
     "flags": {"good": "Good readings", "all": "All readings"},
+    "flag_source": FLAG_SOURCES,
 }
 
 
@@ -70,6 +72,7 @@ class TeffOptions:
     weighting: Weighting = "credit"
     max_depth_m: float | None = None
     flags: str = "good"
+    flag_source: str = "file"
     start: date | None = None
     end: date | None = None
 
@@ -125,5 +128,6 @@ class TeffOptions:
             f"Frozen soil: {chosen['frozen'][0].lower()}{chosen['frozen'][1:]}",
             f"Station weights: {chosen['weighting']}",
             chosen["flags"],
+            chosen["flag_source"],
             *(words.format(value) for value, words in optional if value is not None),
         ]

@@ -7,7 +7,7 @@ from modeling.soil import Soil
 from networks.analysis.options import TeffOptions
 from networks.models import SoilLayer, Station
 
-__all__ = ["SoilAtDepth", "as_model_input", "soil_at_depths"]
+__all__ = ["SoilAtDepth", "as_model_input", "look_up", "soil_at_depths"]
 
 _ASSUMED = {"clay_percent": 20.0, "sand_percent": 40.0, "bulk_density_g_cm3": 1.3}
 #: A sample further than this from a sensor no longer outweighs a map of that depth.
@@ -27,7 +27,9 @@ class SoilAtDepth:
     bulk_density_origin: str
 
 
-def _look_up(layers: Sequence[SoilLayer], name: str, depth_m: float) -> tuple[float, str]:
+def look_up(layers: Sequence[SoilLayer], name: str, depth_m: float) -> tuple[float, str] | None:
+    """A property's value and origin, if any layer has it."""
+
     def rank(layer: SoilLayer) -> tuple[bool, float, bool, float, int]:
         distance = max(layer.depth_from_m - depth_m, depth_m - layer.depth_to_m, 0)
         is_sample = layer.origin == SoilLayer.Origin.MEASURED and distance <= _REACH_OF_A_SAMPLE_M
@@ -43,7 +45,7 @@ def _look_up(layers: Sequence[SoilLayer], name: str, depth_m: float) -> tuple[fl
         )
 
     best = min((each for each in layers if getattr(each, name) is not None), key=rank, default=None)
-    return (getattr(best, name), best.origin) if best else (_ASSUMED[name], "assumed")
+    return (getattr(best, name), best.origin) if best else None
 
 
 def soil_at_depths(
@@ -53,7 +55,9 @@ def soil_at_depths(
     layers, found = list(station.soil_layers.all()), []
     for depth in depths_m:
         clay, sand, density = (
-            _look_up(layers, name, depth) if given is None else (given, "given")
+            (look_up(layers, name, depth) or (_ASSUMED[name], "assumed"))
+            if given is None
+            else (given, "given")
             for name, given in zip(
                 _ASSUMED, (options.clay_percent, options.sand_percent, None), strict=True
             )

@@ -46,6 +46,7 @@ class TeffQuery(_Days):
     layering = _choice("layering")
     weighting = _choice("weighting")
     max_depth_m = _number()
+    flag_source = _choice("flag_source")
     flags = _choice("flags")
 
 

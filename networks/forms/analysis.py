@@ -29,6 +29,7 @@ class TeffForm(forms.Form):
     frozen = _choice("frozen", "Frozen soil")
     weighting = _choice("weighting", "Station weights")
     flags = _choice("flags", "Readings")
+    flag_source = _choice("flag_source", "Flags in force")
     start = _day("First day (UTC)")
     end = _day("Last day (UTC)")
     max_depth_m = _optional("Depth limit (m)", "To compare stations on the same depths.")

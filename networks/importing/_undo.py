@@ -17,7 +17,9 @@ def _drop_what_is_left_empty(
     Series.objects.filter(pk__in=series, count=0).delete()
     idle = [each for each in loggers if not in_force().filter(loggers=each).exists()]
     ports = Port.objects.filter(is_typed=False, events=None)
-    unwanted = Sensor.objects.filter(is_typed=False, series=None, calibrations=None, samples=None)
+    unwanted = Sensor.objects.filter(
+        is_typed=False, series=None, calibrations=None, samples=None, decisions=None
+    )
     ports.filter(first_sensor__in=unwanted.filter(pk__in=sensors)).delete()
     ports.filter(logger__in=idle, first_sensor__in=unwanted).delete()
     ports.filter(logger__in=idle, first_sensor=None).delete()

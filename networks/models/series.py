@@ -11,7 +11,9 @@ from workspace.models import Edited, Owned, OwnedQuerySet
 
 class SensorQuerySet(OwnedQuerySet["Sensor"]):
     def unused(self) -> Self:
-        return self.filter(series=None, first_in=None, events=None, calibrations=None, samples=None)
+        return self.filter(
+            series=None, first_in=None, events=None, calibrations=None, samples=None, decisions=None
+        )
 
 
 class Sensor(Edited):

@@ -60,6 +60,13 @@ class _Named(Edited):
 class Network(_Named):
     project = models.ForeignKey(Project, models.PROTECT, related_name="networks")
     simulated = models.BooleanField(default=False)
+    licence = models.CharField(
+        max_length=500, blank=True, help_text="Like CC BY 4.0. Every export carries it."
+    )
+    citation = models.TextField("how to cite", blank=True, max_length=2000)
+    thresholds = models.JSONField(
+        default=dict, blank=True, help_text="Those of quality control that are not the defaults."
+    )
 
     class Meta:
         ordering = ["key", "id"]

@@ -1,0 +1,75 @@
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from modeling.quality.ismn import Flag
+from networks import calibration, store
+from networks.flags import FLAG_SOURCES
+from networks.models import FlagRun, Series
+from networks.quality._flagging import OwnFlags, own_flags
+from networks.quality._inputs import REVIEWS, Inputs
+from networks.readings import Readings, Times, run_starts
+from workspace.errors import UserError
+
+_MASKS = 2 * max(Flag)
+
+
+def flagged(
+    inputs: Inputs, series: Series, own: OwnFlags, readings: Readings, source: str = "file"
+) -> Readings:
+    keys = readings.flag_codes.astype(np.int64) * len(REVIEWS)
+    keys = (keys + inputs.reviews(series, readings.times)) * _MASKS + own.at(readings.times)
+    starts = run_starts(keys)
+    kinds, codes = np.unique(keys[starts], return_inverse=True)
+    flags = [
+        readings.flags[key // _MASKS // len(REVIEWS)]._replace(
+            soilbook=",".join(str(each.name) for each in Flag(key % _MASKS)) or "G",
+            review=REVIEWS[key // _MASKS % len(REVIEWS)],
+            source=source,
+        )
+        for key in kinds.tolist()
+    ]
+    codes = np.repeat(codes.astype(np.int32), np.diff(starts, append=len(keys)))
+    return replace(readings, flag_codes=codes, flags=flags)
+
+
+def _flagger(series: Series, source: str) -> Callable[[Readings], Readings]:
+    if source not in FLAG_SOURCES:
+        raise UserError(f"The flag source is one of: {', '.join(FLAG_SOURCES)}.")
+    inputs = Inputs(series.sensor.station_id)
+    series = inputs.series.get(series.pk, series)
+    own = own_flags(inputs, series)
+    return lambda readings: flagged(inputs, series, own, readings, source)
+
+
+def read(
+    series: Series,
+    period: store.Period | None = None,
+    *,
+    raw: bool = False,
+    flag_source: str = "file",
+) -> Readings:
+    """Calibrated unless `raw`, with the flags of every origin."""
+    readings = (store.read if raw else calibration.read)(series, period or store.Period())
+    return _flagger(series, flag_source)(readings)
+
+
+def read_in_parts(
+    series: Series,
+    period: store.Period | None = None,
+    *,
+    raw: bool = False,
+    flag_source: str = "file",
+) -> Iterator[Readings]:
+    parts = store.read_in_parts if raw else calibration.read_in_parts
+    return map(_flagger(series, flag_source), parts(series, period or store.Period()))
+
+
+def daily_means(series: Series) -> tuple[Times, NDArray[np.float64]]:
+    """Of the good readings. Until a changed series is checked, only its files' flags count."""
+    current = FlagRun.objects.filter(series=series, revision=series.revision)
+    if run := current.values_list("days", "daily_means").first():
+        return np.array(run[0], np.int64).astype("datetime64[D]"), np.array(run[1], np.float64)
+    return calibration.daily_means(series)
