@@ -51,6 +51,7 @@ class Thresholds:
     battery_share: float = _setting(
         0.9, 0.1, 1, "Battery: empty at this share of its usual voltage"
     )
+    battery_level: float = _setting(0.2, 0, 1, "Battery: empty at this share of its charge")
     quiet_days: float = _setting(
         14, 0.1, 10_000, "Quiet: a scheduled report finds no reading this recent"
     )
