@@ -6,6 +6,7 @@ from functools import cache
 
 import numpy as np
 
+from modeling.quality.checks import Probe, Site
 from modeling.quality.records import Record
 from networks import formats
 from networks.formats.records import InputFile, SiteFacts
@@ -36,6 +37,21 @@ class RealStation:
         if variable.endswith("temperature"):
             return Record(seconds, values + 273.15)
         return Record(seconds, values / 1000 if variable == "precipitation" else values)
+
+    def site(self):
+        """For the checks, with a probe for each sensor."""
+        probes = {}
+        for key, (name, readings) in enumerate(sorted(self.series.items())):
+            variable, depth, _ = name
+            record = RealStation(self.longitude, {name: readings}).record(variable)
+            probes.setdefault(variable, []).append(Probe(key, depth, record))
+        return Site(
+            longitude=self.longitude,
+            temperature=probes.get("soil_temperature", []),
+            moisture=probes.get("soil_moisture", []),
+            air_temperature=probes.get("air_temperature", [None])[0],
+            rain=probes.get("precipitation", [None])[0],
+        )
 
     def depths(self, variable):
         return sorted({depth for each, depth, _ in self.series if each == variable})

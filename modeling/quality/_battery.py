@@ -30,7 +30,8 @@ def batteries(site: Site, thresholds: Thresholds) -> Iterator[Fault]:
 def _daily_lows(record: Record) -> Record:
     """A solar panel hides a weak battery by day."""
     _, starts = np.unique(record.seconds // DAY, return_index=True)
-    return Record(record.seconds[starts], np.minimum.reduceat(record.values, starts))
+    order = np.lexsort((record.values, record.seconds // DAY))[starts]
+    return Record(record.seconds[order], record.values[order])
 
 
 def _faults(probe: Probe, lows: Record, empty: float, unit: str) -> Iterator[Fault]:

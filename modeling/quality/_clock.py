@@ -13,7 +13,7 @@ from modeling.quality.records import DAY, Record
 from modeling.quality.thresholds import Thresholds
 
 _AXIS = "Daily peak (hours, solar time)"
-_SIDE_DAYS, _FEWEST_DAYS = 12, 5
+_SIDE_DAYS, _FEWEST_DAYS = 20, 5
 _STEADY = 0.8  # the least modulus of a mean unit phasor
 _DEEPEST_FOR_JUMP, _DEEPEST_FOR_ZONE = 0.21, 0.11  # m
 _CLEAR_SOIL_K, _CLEAR_AIR_K, _CLEAR_RADIATION = 0.2, 1, 20
@@ -58,11 +58,18 @@ def wrong_times(site: Site, waves: Mapping[int, Wave], thresholds: Thresholds) -
             f"The daily peak of {', '.join(each.name for each in jump.seen_in)} comes "
             f"{abs(jump.hours):.1f} hours {'later' if jump.hours > 0 else 'earlier'} than before"
             f"{', and returns at the end of this period' * is_undone}. "
-            "The logger's clock or time zone may have changed."
+            f"The logger's clock or time zone may have changed{_when(jump)}."
         )
         shown = jump.seconds - 30 * DAY, (until if is_undone else jump.seconds) + 30 * DAY
         curves = [_peaks(each, site.longitude, *shown) for each in jump.seen_in]
         yield Fault("clock", (), jump.seconds, until, evidence, _AXIS, curves)
+
+
+def _when(jump: _Jump) -> str:
+    """Under snow or across a gap, the day of the jump is unknown."""
+    seconds = min(each.wave.between(jump.seconds, 2**62).seconds[0] for each in jump.seen_in)
+    days = (seconds - jump.seconds) // DAY
+    return f", at some time in the first {days} days, which show no wave" if days > 2 else ""
 
 
 def _witnesses(site: Site, waves: Mapping[int, Wave]) -> Iterator[_Witness]:

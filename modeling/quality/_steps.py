@@ -16,6 +16,7 @@ _WETTING_M3M3 = 0.01
 _LONGEST_CHANGEOVER = 3 * DAY
 #: How far the level may move on each side, as a share of the step.
 _LEVEL = 0.5
+_SHOWER = 0.1
 
 
 def steps(site: Site, thresholds: Thresholds) -> Iterator[Fault]:
@@ -44,10 +45,15 @@ def _within(site: Site, probe: Probe, least: float) -> Iterator[Fault]:
             continue
         size = float(np.median(after[:3]) - np.median(before[-3:]))
         lasting = np.median(after) - np.median(before)
-        if size * np.sign(change) < least or lasting / size < 0.5:
+        if size * np.sign(change) < least or lasting / size < 0.5 or abs(change / size - 1) > 0.2:
             continue
         # Wetting and drainage take hours, before or after their steepest part.
         if max(np.ptp(np.percentile(s, [2, 98])) for s in (before, after)) > _LEVEL * abs(size):
+            continue
+        # A shower can wet one sensor alone, but then the soil drains faster than it did before.
+        draining = (before[-1] - before[0]) - (after[-1] - after[0])
+        is_like_rain = size > 0 and max(draining, abs(change - size)) > _SHOWER * size
+        if is_like_rain and _gauged(site, start, end) is None:
             continue
         if reason := _unexplained(site, probe, start, end, size):
             evidence = (
@@ -75,17 +81,23 @@ def _unexplained(site: Site, probe: Probe, start: int, end: int, size: float) ->
         return None
     if size < 0:
         return "faster than soil dries"
-    # Melting snow wets the soil with a dry gauge.
-    if may_be_frozen(site, 0, start - DAY, end):
-        return None
-    if (rain := rainfall(site, start - DAY, end + 2 * HOUR)) is not None:
-        return f"with {1000 * rain:.1f} mm of rain in the day before" * (rain < _WETTING_RAIN)
+    if (rain := _gauged(site, start, end)) is not None:
+        is_dry = rain < _WETTING_RAIN
+        return f"with {1000 * rain:.1f} mm of rain in the day before" if is_dry else None
     rises = [
         np.max(seen - np.minimum.accumulate(seen))
         for other in others(site.moisture, probe)
         if len(seen := values(other.record, start - 6 * HOUR, end + 6 * HOUR)) > 1
     ]
     return "while no other depth gets wetter" if rises and max(rises) < _WETTING_M3M3 else None
+
+
+def _gauged(site: Site, start: int, end: int) -> float | None:
+    """The water that came in the day before; None if that is unknown."""
+    rain = rainfall(site, start - DAY, end + 2 * HOUR)
+    # Melting snow wets the soil with a dry gauge.
+    is_dry = rain is not None and rain < _WETTING_RAIN
+    return None if is_dry and may_be_frozen(site, 0, start - DAY, end) else rain
 
 
 def _level(record: Record, start: int, end: int) -> float:

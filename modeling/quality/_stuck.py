@@ -12,11 +12,11 @@ from modeling.quality._site import Fault, Probe, Site
 from modeling.quality.records import DAY, Record
 from modeling.quality.thresholds import Thresholds
 
-_FEWEST_READINGS = 4
 _COLDEST_CURTAIN = ZERO_CELSIUS - 1.5
 _LONGEST_WINTER = 270 * DAY
 _LONGEST_TURN_OF_SEASON = 60 * DAY  # down to 1 m, and in proportion below
 _SIDE = 3 * DAY
+_RARER = 4
 _DEEPER_CHANGE_K = 0.5
 _DEEPER_CHANGE_M3M3 = 0.03
 _SOAKING_RAIN, _SOAKED_DEPTH = 0.03, 0.11  # m
@@ -61,14 +61,17 @@ def stuck_moisture(site: Site, thresholds: Thresholds) -> Iterator[Fault]:
                 yield Fault("stuck", (probe.key,), start, end, evidence, axis, curves)
 
 
-def _unchanged(record: Record, days: float) -> Iterator[tuple[int, int]]:
+def _unchanged(record: Record, days: float, fewest: int = 4) -> Iterator[tuple[int, int]]:
+    """The first and the last index of each run of one value that lasts so long."""
+    if not len(record):
+        return iter(())
     firsts = np.flatnonzero(np.diff(record.values, prepend=np.inf))
     lasts = np.r_[firsts[1:], len(record)] - 1
     # A gap between two equal readings is no evidence.
     gaps = np.minimum(np.diff(record.seconds), max(record.step, DAY / 4))
     watched = np.r_[0, np.cumsum(gaps)]
     is_long = watched[lasts] - watched[firsts] >= days * DAY
-    is_long &= lasts - firsts + 1 >= _FEWEST_READINGS
+    is_long &= lasts - firsts + 1 >= fewest
     return zip(firsts[is_long].tolist(), lasts[is_long].tolist(), strict=True)
 
 
@@ -82,16 +85,18 @@ def _why_temperature_should_move(
         return "which is longer than a winter" if end - start > _LONGEST_WINTER else None
     if end - start > _LONGEST_TURN_OF_SEASON * max(1, probe.depth):
         return "which is longer than the seasons allow"
-    before = values(record, start - _SIDE, start - 1)
     after = values(record, end + 1, end + _SIDE)
     is_followed = len(after) and record.seconds[last + 1] - end <= 2 * record.step
     if is_followed and (jump := abs(after[0] - value)) > max(1.5 * resolution, 0.05):
         usual = np.abs(np.diff(after))
         if len(usual) and jump > 1.5 * np.percentile(usual, 90):
             return f"and then jumps by {jump:.2f} K"
-    sides = [side for side in (before, after) if len(side) >= _FEWEST_READINGS]
-    if sides and (swing := min(np.ptp(side) for side in sides)) > max(2.5 * resolution, 0.1):
-        return f"though it moves by {swing:.2f} K or more in the three days next to them"
+    reach = _RARER * (end - start)
+    around = [record.between(start - reach, start - 1), record.between(end + 1, end + reach)]
+    if sum(len(side) for side in around) * record.step >= _SIDE and not any(
+        next(_unchanged(side, (end - start) / DAY / _RARER, fewest=2), None) for side in around
+    ):
+        return f"over {_RARER} times its longest rest in the weeks before and after"
     if found := _deeper_change(site.temperature, probe, start, end, _DEEPER_CHANGE_K):
         return f"while that at {cm(found[0])} moves by {found[1]:.1f} K"
     return None

@@ -52,9 +52,15 @@ def swapped(site: Site, waves: Mapping[int, Wave], thresholds: Thresholds) -> It
                 and spell[0].start <= fault.end
                 for top, bottom, fault in found
             )
-            if not is_explained and (len(spell) > 1 or spell[0].is_daily):
+            if not is_explained and _is_convincing(spell):
                 found.append((upper, lower, _fault(upper, lower, spell)))
     return (fault for _, _, fault in found)
+
+
+def _is_convincing(spell: list[_Verdict]) -> bool:
+    """Deep down, rounding can turn a month or two among many that show no order."""
+    is_dense = 2 * len(spell) * _WINDOW_DAYS * DAY >= spell[-1].end - spell[0].start
+    return any(each.is_daily for each in spell) or len(spell) >= (2 if is_dense else 4)
 
 
 def _verdicts(upper: Wave, lower: Wave, least_ratio: float) -> Iterator[_Verdict]:
