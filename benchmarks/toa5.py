@@ -14,9 +14,8 @@ from django.conf import settings
 
 from benchmarks.import_scale import measure
 from benchmarks.timing import seconds
-from networks.export import readings_csv
+from networks.export import ExportOptions, export
 from networks.importing import ImportOptions, import_files
-from networks.store import Period
 from networks.targets import find_target
 from workspace.archives import gather
 from workspace.models import Project
@@ -65,11 +64,10 @@ def _import(path: Path) -> tuple[Project, int]:
 
 
 def _export_peak_mb(project: Project, years: int) -> float:
-    period = Period(_FIRST, _FIRST + np.timedelta64(365 * years, "D"))
+    last_day = (_FIRST + np.timedelta64(365 * years - 1, "D")).astype("datetime64[D]").item()
+    options = ExportOptions(variable="soil_moisture", end=last_day)
     tracemalloc.start()
-    for _ in readings_csv(
-        find_target(project, "SIMULATED"), period=period, variable="soil_moisture"
-    ):
+    for _ in export(find_target(project, "SIMULATED"), options).content:
         pass
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()

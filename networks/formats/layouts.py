@@ -1,7 +1,7 @@
 """How a table's format describes it. Reading its rows is the same for every format."""
 
 import hashlib
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from networks.formats.records import InputFile
@@ -36,6 +36,8 @@ class Heading:
     #: The column with the provider's flag, and the word for each value of it that is an objection.
     flag_position: int | None = None
     flag_words: Mapping[str, str] = field(default_factory=dict)
+    #: Whether that column holds text to keep as it is, and not numbers.
+    has_worded_flags: bool = False
 
     @property
     def is_nameless(self) -> bool:
@@ -72,6 +74,9 @@ class Layout:
     keys: Mapping[str, int] = field(default_factory=dict)
     origin: Origin = Origin()
     likely_date_order: str = ""
+    #: Positions that hold no readings, and are not worth a mention.
+    passed_over: Collection[int] = ()
+    is_wide_export: bool = False
 
     @property
     def has_names(self) -> bool:
@@ -80,7 +85,8 @@ class Layout:
     @property
     def is_export(self) -> bool:
         """Whether soilbook wrote it."""
-        return {"sensor", "flags", "ismn_flags", "provider_flags"} <= self.keys.keys()
+        long_keys = {"sensor", "flags", "ismn_flags", "provider_flags"}
+        return self.is_wide_export or long_keys <= self.keys.keys()
 
 
 def fingerprint(layouts: Sequence[Layout]) -> str:

@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 
 from networks.formats.layouts import Heading, Layout, Origin, TableFormat
+from networks.formats.own import as_own
 from networks.formats.records import InputFile
 from workspace.tables import (
     Header,
@@ -88,7 +89,7 @@ def _layout(table: Table) -> Layout:
 
 
 def _describe(file: InputFile, tables: Sequence[Table]) -> list[Layout]:
-    layouts = [_layout(table) for table in tables if file.sheet in ("", table.sheet)]
+    layouts = [as_own(_layout(table)) for table in tables if file.sheet in ("", table.sheet)]
     layouts = [each for each in layouts if each.header.width > 1]
     if timed := [each for each in layouts if each.time_columns]:
         return timed

@@ -181,7 +181,10 @@ def _row_sets(layout: Layout, words: _Words | None) -> Iterator[tuple[RowSet, di
         yield RowSet(rows, keys.get("network", ""), keys.get("station", "")), keys
 
 
-def _provider_flag(words: Mapping[str, str], cells: tuple[str, ...]) -> Flags:
+def _provider_flag(heading: Heading, cells: tuple[str, ...]) -> Flags:
+    if heading.has_worded_flags:
+        return Flags("", cells[0])
+    words = heading.flag_words
     code = "" if (number := parse_number(cells[0])) is None or number < 0 else f"{number:g}"
     return Flags("", f"{words[code]}:{code}" if code in words else code)
 
@@ -252,7 +255,7 @@ def read_recording(
         times = TimeColumns(layout.time_columns, year=year)
     except FileError as error:
         recording.time_error = error
-    taken = {*layout.time_columns.values(), *layout.keys.values()}
+    taken = {*layout.time_columns.values(), *layout.keys.values(), *layout.passed_over}
     written = {heading.position: heading.name for heading in layout.headings}
     headings = [h for h in uniquely_named(layout.headings) if h.position not in taken]
     wanted = {h.position: Oddities() for h in headings if not h.ignored or h.position in asked_for}
@@ -303,7 +306,7 @@ def read_recording(
                     else RowSet(slice(0), rows.network, rows.station),
                     partial(scratch.read, heading.position),
                     flags.get(heading.position, shared_flags),
-                    partial(_provider_flag, heading.flag_words)
+                    partial(_provider_flag, heading)
                     if heading.position in flags
                     else partial(_table_flags, flag_roles),
                     wanted.get(heading.position, Oddities()),

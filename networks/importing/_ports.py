@@ -28,7 +28,7 @@ def sensor_at(port: Port, time: datetime | None) -> Sensor | None:
     return begun[-1].sensor if begun else None
 
 
-def _first_sensor(port: Port, depths: Depths, name: str) -> Sensor:
+def _first_sensor(port: Port, depths: Depths, name: str, *, is_export: bool) -> Sensor:
     seen, station = port.seen, port.logger.station
     # A table that names its sensors may be an export of ones that the station has.
     named = station.sensors.filter(name=name, depth_from_m=depths[0], depth_to_m=depths[1])
@@ -36,6 +36,8 @@ def _first_sensor(port: Port, depths: Depths, name: str) -> Sensor:
     if sensor.pk:
         port.follows = port_of(sensor)
     else:
+        if is_export and name:  # sensors at several depths may share it
+            sensor.name = name
         sensor.save()
     return sensor
 
@@ -112,7 +114,8 @@ def connect(
     if depths is None and not any(each.needs_depth for each in columns):
         depths = (0.0, 0.0)
     if sensor is None and depths:
-        port.first_sensor, is_changed = _first_sensor(port, depths, heading.sensor), True
+        is_export, is_changed = first.recording.layout.is_export, True
+        port.first_sensor = _first_sensor(port, depths, heading.sensor, is_export=is_export)
     if is_changed:
         port.save()
     if sensor:

@@ -56,6 +56,8 @@ class Understood:
     def depths(self) -> Depths | None:
         """As the user or the file gives them."""
         depths, variable = self.stated.depths or self.meaning.depths, self.meaning.variable
+        if self.recording.layout.is_export and not self.stated.depths:
+            return depths  # signed already, and a buried sensor may tell its battery's voltage
         return placed(depths, [variable]) if depths and variable else depths
 
 

@@ -3,7 +3,7 @@ import csv
 import pytest
 from django.contrib.gis.geos import Point
 
-from networks.export import readings_csv
+from networks.export import ExportOptions, export
 from networks.targets import find_target
 from workspace.jobs import run_job
 from workspace.models import Job
@@ -59,8 +59,18 @@ def run_jobs(db):
 
 
 @pytest.fixture
-def exported(target):
+def written(target):
+    """The bytes of an export."""
+
+    def content(name="NET", **options):
+        return b"".join(export(target(name), ExportOptions(**options)).content)
+
+    return content
+
+
+@pytest.fixture
+def exported(written):
     def rows(name="NET", **options):
-        return list(csv.DictReader("".join(readings_csv(target(name), **options)).splitlines()))
+        return list(csv.DictReader(written(name, **options).decode().splitlines()))
 
     return rows

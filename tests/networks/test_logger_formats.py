@@ -102,7 +102,7 @@ def test_uscrn_needs_nothing_said(load, stored, exported):
 
 def test_flux_files_flag_what_was_filled_in(load, stored, exported):
     load({"a.csv": files.AMERIFLUX}, position="41,-83", timezone="UTC", depths={"SWC_1_1_1": "5cm"})
-    assert stored("AmeriFlux/US-Abc", good_only=True) == {
+    assert stored("AmeriFlux/US-Abc", flags="good") == {
         (SM, 0.05): {"00:00": 0.215},
         ("air_temperature", 0): {"00:00": 11},
         ("air_pressure", 0): {"00:00": 98.5, "00:30": 98.6},

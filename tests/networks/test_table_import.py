@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from openpyxl import load_workbook
 
-from networks.export import readings_csv, readings_xlsx
+from networks.export import ExportOptions, export
 from networks.importing import ImportOptions, choose_values, import_files, undo_import
 from networks.models import Conflict, Import, Logger, Network, Sensor, Series
 from networks.spellings import parse_degrees, parse_depth
@@ -26,14 +26,14 @@ def test_the_same_instants_in_two_zones_are_the_same_readings(put):
 
 
 def test_an_export_of_a_file_in_an_odd_zone_imports_to_the_same_instants(
-    put, load, target, exported
+    put, load, written, exported
 ):
     put(wide([0.2, 0.3], "2020-06-01 05:45", "time,SM05"), timezone="+05:45")
     load(stm([0.4], depth=0.1, flags="D01,D03"))
-    export = "".join(readings_csv(target()))
+    content = written("NET/A1")
     assert exported()[0]["time"] == "2020-06-01T00:00:00Z"
-    assert (again := put(export, timezone="+05:45")).added == again.conflicting == 0
-    load({"a.csv": export}, station="NET/Copy", position="27,85", timezone="+05:45")
+    assert (again := put(content, timezone="+05:45")).added == again.conflicting == 0
+    load({"a.csv": content}, station="NET/Copy", position="27,85", timezone="+05:45")
     assert exported("NET/Copy") == [row | {"station": "Copy"} for row in exported("NET/A1")]
 
 
@@ -361,14 +361,14 @@ def test_impossible_options_are_refused(wrong):
         ImportOptions(**wrong)
 
 
-def test_typed_text_stays_text_in_exports(put, station, target, exported):
+def test_typed_text_stays_text_in_exports(put, station, written, exported):
     put(wide([-1.5], header="time,ST05"))
     Sensor.objects.update(name='=HYPERLINK("a")')
     station.name = "+A1"
     station.save()
     (row,) = exported()
     assert (row["station"], row["sensor"], row["value"]) == ("'+A1", '\'=HYPERLINK("a")', "-1.5")
-    sheet = load_workbook(io.BytesIO(b"".join(readings_xlsx(target("NET"))))).active
+    sheet = load_workbook(io.BytesIO(written(format="xlsx"))).active
     cells = {
         name.value: (cell.value, cell.data_type) for name, cell in zip(*sheet.rows, strict=True)
     }
@@ -438,5 +438,5 @@ def test_a_long_table_tells_its_progress_and_is_exported_in_pieces(
     path, shares = write(tmp_path / "A1.csv", wide(VARIED * 2500, "2010-01-01", minutes=20)), []
     import_files(project=project, sources=gather([path]), progress=lambda s, _: shares.append(s))
     assert (shares == sorted(shares), len(set(shares)) > 10, shares[-1]) == (True, True, 1)
-    rows = [piece.count("\n") for piece in readings_csv(target())]
+    rows = [piece.count(b"\n") for piece in export(target(), ExportOptions()).content]
     assert (sum(rows), max(rows) < 110_000) == (250_001, True)

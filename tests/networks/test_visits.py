@@ -7,7 +7,7 @@ from django.db import transaction
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
-from networks.export import readings_csv
+from networks import quality
 from networks.importing import choose_values, undo_import
 from networks.models import Conflict, Import, Port, Series, Visit
 from networks.notebook.ports import PortRow, save_ports
@@ -46,6 +46,15 @@ def record(station, owner, run_jobs):
         return event
 
     return run
+
+
+def test_a_decision_follows_its_readings_to_the_sensor_that_replaced_theirs(download, record):
+    download(VALUES)
+    period = {"start": at("01:00"), "end": at("02:00")}
+    quality.decide([Series.objects.get(variable=SM)], **period, verdict="flagged", note="x", user=None)
+    record("01:30", "replaced", serial="B")
+    found = [quality.read(each).good.tolist() for each in Series.objects.filter(variable=SM)]
+    assert found == [[True, False], [False, True]]
 
 
 def by_sensor():
@@ -276,9 +285,9 @@ def test_a_renamed_column_shares_its_sensors_events(download, put, record):
 
 
 @pytest.mark.parametrize("order", [1, -1])
-def test_an_export_that_comes_back_doubles_nothing(download, put, record, target, order):
+def test_an_export_that_comes_back_doubles_nothing(download, put, record, written, order):
     def import_export():
-        assert put("".join(readings_csv(target()))).status == "unchanged"
+        assert put(written("NET/A1")).status == "unchanged"
 
     download(VALUES)
     for step in [import_export, lambda: record("09:00", "clock", clock_error_s=1800)][::order]:
