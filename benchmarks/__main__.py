@@ -14,6 +14,9 @@ _BENCHMARKS = {
     "read-series": ("ismn_archive", "run_read"),
     "import-scale": ("import_scale", "run"),
     "import-toa5": ("toa5", "run"),
+    "flags": ("flags", "run"),
+    "flags-agreement": ("ismn_agreement", "run"),
+    "planted-faults": ("planted_faults", "run"),
 }
 
 

@@ -1,6 +1,6 @@
 """Series thinned for a zoomable plot. Thinning keeps every extreme, so no spike is hidden."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -29,6 +29,7 @@ class Trace:
     values: list[float | None]
     #: For flagged readings, each one's flags in words.
     labels: list[str]
+    series: int | None = None
 
 
 @dataclass(frozen=True)
@@ -108,13 +109,15 @@ def station_plot(station: Station, variable: str, period: store.Period) -> Plot:
         readings = quality.read(series, period)
         good, flagged = readings[readings.good], readings[~readings.good]
         kind = "bars" if variable == PRECIPITATION else "line"
-        traces.append(_line(name, good.times, good.values, kind))
+        traces.append(replace(_line(name, good.times, good.values, kind), series=series.pk))
         if len(flagged):
             shown = flagged[extremes(flagged.times, flagged.values, _bin_seconds(readings.times))]
             words = [flags.in_words for flags in shown.flags]
             labels = [words[code] for code in shown.flag_codes]
             traces.append(
-                Trace(name, "flagged", stamps(shown.times), shown.values.tolist(), labels)
+                Trace(
+                    name, "flagged", stamps(shown.times), shown.values.tolist(), labels, series.pk
+                )
             )
         thinned |= max(len(good), len(flagged)) > 2 * _BINS
     return Plot(

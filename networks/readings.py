@@ -51,6 +51,13 @@ class Readings:
     def good(self) -> NDArray[np.bool_]:
         return self.where_flags(lambda flags: flags.is_good)
 
+    def daily_means(self) -> tuple[Times, NDArray[np.float64]]:
+        """For the UTC days that have readings."""
+        starts = run_starts(days := self.times.astype("datetime64[D]"))
+        return days[starts], np.add.reduceat(self.values, starts) / np.diff(
+            starts, append=len(days)
+        )
+
     def flag_counts(self) -> dict[Flags, int]:
         counts = np.bincount(self.flag_codes, minlength=len(self.flags)).tolist()
         return {flags: count for flags, count in zip(self.flags, counts, strict=True) if count}

@@ -34,6 +34,10 @@ def series_of(station: Station) -> QuerySet[Series]:
     return Series.objects.filter(sensor__station=station).select_related("sensor")
 
 
+def stations_of_import(import_id: int | None) -> QuerySet[Station]:
+    return Station.objects.filter(imported_files__part_of__in=[import_id]).distinct()
+
+
 def _find(among: QuerySet[_Named], name: str, *, kind: str, place: str) -> _Named:
     if found := among.filter(key=name_key(name)).first():
         return found

@@ -1,12 +1,14 @@
 from django.urls import path
 
 from networks.views import (
+    exports,
     imports,
     loggers,
     networks,
     places,
     planner,
     previews,
+    quality,
     reports,
     sensors,
     stations,
@@ -32,11 +34,13 @@ urlpatterns = [
     path("networks/<int:pk>/history/", places.network_history, name="network-history"),
     path("networks/<int:pk>/stations/new/", places.add_station, name="add-station"),
     path("networks/<int:pk>/reports/new/", reports.new_report, name="new-report"),
+    path("networks/<int:pk>/export/", exports.of_network, name="network-export"),
     path("networks/<int:pk>/teff/", teff.of_network, name="network-teff"),
     path("reports/<int:pk>/", reports.report_page, name="report"),
     path("stations/<int:pk>/", stations.station_page, name="station"),
     path("stations/<int:pk>/depths/", stations.station_depths, name="station-depths"),
     path("stations/<int:pk>/rereading/", stations.rereading, name="rereading"),
+    path("stations/<int:pk>/export/", exports.of_station, name="station-export"),
     path("stations/<int:pk>/teff/", teff.of_station, name="station-teff"),
     path("stations/<int:pk>/edit/", places.edit_station, name="edit-station"),
     path("stations/<int:pk>/delete/", places.delete_station, name="delete-station"),
@@ -65,5 +69,12 @@ urlpatterns = [
     path(
         "calibrations/<int:pk>/withdraw/", sensors.withdraw_calibration, name="withdraw-calibration"
     ),
+    path("networks/<int:pk>/quality/", quality.of_network, name="network-quality"),
+    path("networks/<int:pk>/thresholds/", quality.thresholds, name="thresholds"),
+    path("networks/<int:pk>/schedule/", quality.schedule, name="schedule"),
+    path("stations/<int:pk>/quality/", quality.of_station, name="station-quality"),
+    path("stations/<int:pk>/decisions/new/", quality.decide, name="decide"),
+    path("decisions/<int:pk>/undo/", quality.undo_decision, name="undo-decision"),
+    path("findings/<int:pk>/", quality.finding_page, name="finding"),
     path("planner/", planner.planner, name="planner"),
 ]

@@ -156,6 +156,11 @@ SPECTACULAR_SETTINGS = {
     "SERVE_INCLUDE_SCHEMA": False,
     "SERVE_PERMISSIONS": ["rest_framework.permissions.IsAuthenticated"],
     "COMPONENT_SPLIT_REQUEST": True,
+    "ENUM_NAME_OVERRIDES": {
+        "EventKindEnum": "networks.models.Event.Kind",
+        "FindingKindEnum": "networks.models.Finding.Kind",
+        "FindingStatusEnum": "networks.models.Finding.Status",
+    },
     "SWAGGER_UI_DIST": "SIDECAR",
     "SWAGGER_UI_FAVICON_HREF": "SIDECAR",
     "SWAGGER_UI_SETTINGS": {"deepLinking": True, "validatorUrl": None},
@@ -172,8 +177,27 @@ CELERY_BEAT_SCHEDULE = {
         "task": "workspace.recover_jobs",
         "schedule": 20.0,
         "options": {"expire_seconds": 20},
-    }
+    },
+    "Check changed readings": {
+        "task": "networks.queue_due_checks",
+        "schedule": 600.0,
+        "options": {"expire_seconds": 600},
+    },
+    "Write scheduled reports": {
+        "task": "networks.queue_due_reports",
+        "schedule": 20.0,
+        "options": {"expire_seconds": 20},
+    },
 }
+
+EMAIL_HOST = os.environ.get("SOILBOOK_SMTP_HOST", "")
+EMAIL_PORT = int(os.environ.get("SOILBOOK_SMTP_PORT", 587))
+EMAIL_HOST_USER = os.environ.get("SOILBOOK_SMTP_USER", "")
+EMAIL_HOST_PASSWORD = os.environ.get("SOILBOOK_SMTP_PASSWORD", "")
+EMAIL_USE_SSL = EMAIL_PORT == 465
+EMAIL_USE_TLS = not EMAIL_USE_SSL and os.environ.get("SOILBOOK_SMTP_TLS") != "0"
+EMAIL_TIMEOUT = 30
+DEFAULT_FROM_EMAIL = os.environ.get("SOILBOOK_MAIL_FROM") or EMAIL_HOST_USER or "soilbook@localhost"
 
 LOGGING = {
     "version": 1,
@@ -194,10 +218,12 @@ SOILBOOK_MAX_UNPACKED_BYTES = int(os.environ.get("SOILBOOK_MAX_UNPACKED_MB", 655
 SOILBOOK_MAX_FILES = int(os.environ.get("SOILBOOK_MAX_FILES", 100_000))
 # What each kind of job runs. Named here, since workspace imports none of the apps above it.
 SOILBOOK_JOB_KINDS = {
+    "check": "networks.jobs.run_check",
     "import": "networks.jobs.run_import",
     "preview": "networks.jobs.run_preview",
     "reread": "networks.jobs.run_reread",
     "report": "networks.jobs.run_report",
+    "scheduled-report": "networks.schedules.run_scheduled_report",
     "undo": "networks.jobs.run_undo",
 }
 

@@ -3,7 +3,7 @@ from django.urls import include, path
 from drf_spectacular.views import SpectacularAPIView, SpectacularSwaggerView
 from rest_framework.routers import DefaultRouter
 
-from networks.api import notebook
+from networks.api import notebook, quality
 from networks.api import views as networks
 from networks.api.imports import ConflictViewSet, ImportViewSet, PreviewViewSet, UploadViewSet
 from networks.api.posting import PostingViewSet
@@ -30,6 +30,8 @@ _router.register("events", notebook.EventViewSet, "events")
 _router.register("photos", notebook.PhotoViewSet, "photos")
 _router.register("samples", notebook.SampleViewSet, "samples")
 _router.register("calibrations", notebook.CalibrationViewSet, "calibrations")
+_router.register("findings", quality.FindingViewSet, "findings")
+_router.register("decisions", quality.DecisionViewSet, "decisions")
 
 _api = [
     path("projects/<slug:slug>/imports/", UploadViewSet.as_view({"post": "upload"}), name="upload"),
@@ -40,6 +42,28 @@ _api = [
     ),
     path(
         "stations/<int:pk>/readings/", PostingViewSet.as_view({"post": "add"}), name="post-readings"
+    ),
+    path(
+        "series/<int:pk>/decisions/",
+        quality.DecidingViewSet.as_view({"post": "add"}),
+        name="series-decide",
+    ),
+    path(
+        "stations/<int:pk>/health/",
+        quality.HealthViewSet.as_view({"get": "health"}),
+        name="stations-health",
+    ),
+    *(
+        path(
+            f"networks/<int:pk>/{name}/",
+            quality.NetworkQualityViewSet.as_view(dict.fromkeys(methods, name)),
+            name=f"networks-{name}",
+        )
+        for name, methods in (
+            ("check", ["post"]),
+            ("thresholds", ["get", "put"]),
+            ("schedule", ["get", "put"]),
+        )
     ),
     path("planner/", networks.PlannerView.as_view(), name="planner"),
     path("schema/", SpectacularAPIView.as_view(), name="schema"),

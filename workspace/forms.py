@@ -56,5 +56,11 @@ class MemberForm(RoleForm):
     create_account = forms.BooleanField(required=False, label="Create this account")
 
 
+class AddressForm(forms.Form):
+    email = forms.EmailField(
+        required=False, max_length=254, label="E-mail address", help_text="For scheduled reports."
+    )
+
+
 class TokenForm(forms.Form):
     name = forms.CharField(max_length=100, label="What it is for")

@@ -121,7 +121,7 @@ def _extreme(values: Floats, first: int, stop: int, sign: float) -> float:
     for value in values[max(first, 0) : stop]:
         if sign * value > found:
             found = sign * value
-    return sign * np.round(found, 3)
+    return float(sign * np.round(found, 3))
 
 
 @kernel

@@ -23,6 +23,7 @@ Masks = NDArray[np.uint16]
 _COARSEST_STEP = 3 * HOUR
 _LONGEST_WINDOW = 50  # samples; a longer gap need not be laid out
 _DEEPEST_FOR_RAIN = 0.1
+_NOISE = 1e-12  # 42.7 / 100 must not exceed 0.427
 
 
 class Flag(IntFlag):
@@ -70,13 +71,13 @@ def porosity(*, sand: float, clay: float, organic_matter: float) -> float:
 def flag_range(record: Record, low: float, high: float) -> Flagged:
     """C01 and C02, for any variable."""
     found = Flagged(np.zeros(len(record), np.uint16))
-    found._mark(Flag.C01, record.values < low)
-    found._mark(Flag.C02, record.values > high)
+    found._mark(Flag.C01, record.values < low - _NOISE)
+    found._mark(Flag.C02, record.values > high + _NOISE)
     return found
 
 
 def unchanged_runs(record: Record) -> tuple[NDArray[np.intp], NDArray[np.intp], Floats]:
-    """For each run of equal values: its first and last reading, and the seconds without its gaps."""
+    """For each run of equal values: its first and last reading, and its seconds without gaps."""
     starts = np.flatnonzero(np.r_[len(record) > 0, record.values[1:] != record.values[:-1]])
     ends = np.r_[starts[1:], len(record)][: len(starts)] - 1
     watched = np.r_[0, np.cumsum(np.minimum(np.diff(record.seconds), 2 * record.step))]
@@ -94,9 +95,11 @@ def _grid(seconds: Seconds) -> tuple[NDArray[np.int64], int, float]:
     """Each reading's place on a regular grid, how many places make an hour, and their spacing."""
     gaps = np.diff(seconds)
     # The fastest rate that the logger kept up. Hourly stretches then fill one place in several.
-    step = max(float(np.percentile(gaps, 2, method="higher")), 60) if len(gaps) else HOUR
+    fastest, median = np.percentile(gaps if len(gaps) else [HOUR], [2, 50], method="higher")
+    finest = min(float(median), 60)  # or a burst of seconds would blow up the grid
+    step = max(float(fastest), finest)
     usual = gaps[gaps < 1.4 * step]
-    step = max(float(usual.mean()), 60) if len(usual) else step
+    step = max(float(usual.mean()), finest) if len(usual) else step
     turns = max(round(HOUR / step), 1)
     strides = np.round(gaps / step).astype(np.int64)
     strides = np.where(
@@ -157,7 +160,7 @@ def flag_moisture(
     if saturation is None:
         found.not_run["C03"] = "the soil's saturation is unknown"
     else:
-        found._mark(Flag.C03, moisture.values > saturation)
+        found._mark(Flag.C03, moisture.values > saturation + _NOISE)
     for flag, record, what in (
         (Flag.D01, soil_temperature, "soil temperature"),
         (Flag.D02, air_temperature, "air temperature"),
@@ -179,7 +182,10 @@ def flag_moisture(
         if depth >= _DEEPEST_FOR_RAIN:
             found.not_run[str(flag.name)] = "it is for sensors above 10 cm"
             continue
-        millimetres = 1000 * (record or Record([], [])).sums(seconds - window, seconds)
+        gauge = record or Record([], [])
+        # A daily total may be stamped at either end of its day.
+        slack = int(gauge.step) if gauge.step > HOUR else 0
+        millimetres = 1000 * gauge.sums(seconds - window - slack, seconds + slack)
         millimetres = millimetres.round(1 if flag == Flag.D04 else 9)
         found._mark(flag, (masks & Flag.D04 > 0) & (millimetres < least_mm))
         found._lacks(flag, millimetres, what)

@@ -7,7 +7,9 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from networks.importing import PostedReading, post_readings
+from networks.jobs import queue_check
 from networks.models import Station
+from networks.targets import Target
 from networks.variables import VARIABLES
 from workspace.access import signed_in
 from workspace.api.base import OwnedViewSet, validated
@@ -68,6 +70,8 @@ class PostingViewSet(OwnedViewSet[Station]):
                 },
                 400,
             )
+        if file.added:
+            queue_check(Target(station.network, station), user=signed_in(request))
         return Response(
             PostingOutcome(
                 {**vars(file), "import_id": summary.import_id, "warnings": warnings}

@@ -30,12 +30,12 @@ class _Query(serializers.Serializer[Any]):
         return super().to_internal_value(given)
 
 
-class _Days(_Query):
+class Days(_Query):
     start = serializers.DateField(required=False, help_text="The first day, in UTC.")
     end = serializers.DateField(required=False, help_text="The last day, included whole.")
 
 
-class TeffQuery(_Days):
+class TeffQuery(Days):
     scheme = _choice("scheme")
     dielectric = _choice("dielectric")
     frequency_ghz = _number()
@@ -50,13 +50,6 @@ class TeffQuery(_Days):
     flags = _choice("flags")
 
 
-class ExportQuery(_Days):
-    variable = serializers.ChoiceField(list(VARIABLES), required=False)
-    flags = _choice("flags")
-    format = serializers.ChoiceField(["csv", "xlsx"], default="csv")
-    raw = serializers.BooleanField(default=False, help_text="As imported, without calibrations.")
-
-
 class Span(_Query):
     start = serializers.DateTimeField(required=False, help_text="UTC, unless it names a zone.")
     end = serializers.DateTimeField(required=False, help_text="Not included.")
@@ -68,6 +61,7 @@ def period_of(asked: dict[str, Any]) -> Period:
 
 class ReadingsQuery(Span):
     page_size = serializers.IntegerField(default=1000, min_value=1, max_value=100_000)
+    flag_source = _choice("flag_source")
     raw = serializers.BooleanField(default=False, help_text="As imported, without calibrations.")
 
 

@@ -16,7 +16,7 @@ class NetworkSerializer(RecordSerializer[Network]):
 
     class Meta:
         model = Network
-        fields = ["id", "project", "name", "simulated", "version"]
+        fields = ["id", "project", "name", "simulated", "licence", "citation", "version"]
         read_only_fields = ["simulated"]
 
 
@@ -125,6 +125,8 @@ class ReadingSerializer(serializers.Serializer[Any]):
     flags = serializers.CharField()
     ismn_flags = serializers.CharField()
     provider_flags = serializers.CharField()
+    soilbook_flags = serializers.CharField()
+    review = serializers.CharField()
 
 
 class ReadingsPage(serializers.Serializer[Any]):

@@ -15,15 +15,15 @@ from rest_framework.utils.urls import replace_query_param
 from rest_framework.views import APIView
 from rest_framework_gis.pagination import GeoJsonPagination
 
-from networks import calibration, plots, store
+from networks import plots, quality
 from networks.analysis.assessment import review_depths
-from networks.analysis.options import TeffOptions, day_period
+from networks.analysis.options import TeffOptions
 from networks.analysis.planner import plan_station
 from networks.analysis.teff import target_teff
 from networks.api import queries, serializers
+from networks.api.exports import ExportAction
 from networks.api.filters import StationIdFilter
 from networks.api.notebook_serializers import LoggerSerializer, VisitSerializer
-from networks.export import readings_csv, readings_xlsx
 from networks.jobs import queue_report
 from networks.models import Logger, Network, Report, Series, SoilLayer, Station, Visit
 from networks.models.stations import StationQuerySet
@@ -45,32 +45,10 @@ from workspace.errors import UserError
 from workspace.models import Project, User
 
 _CSV = {(200, "text/csv"): str}
-_MEDIA_TYPES = {
-    "csv": "text/csv",
-    "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
-}
 
 
-class _TargetActions:
+class _TargetActions(ExportAction):
     """What can be asked of a network and of a station alike."""
-
-    def _target(self) -> Target:
-        raise NotImplementedError
-
-    @extend_schema(parameters=[queries.ExportQuery], responses=_CSV)
-    @action(detail=True)
-    def export(self, request: Request, pk: str) -> StreamingHttpResponse:
-        """The readings, as the export command writes them."""
-        target, asked = self._target(), validated(queries.ExportQuery, request.query_params)
-        rows = (readings_xlsx if asked["format"] == "xlsx" else readings_csv)(
-            target,
-            period=day_period(asked.get("start"), asked.get("end")),
-            variable=asked.get("variable"),
-            good_only=asked.get("flags") == "good",
-            raw=asked["raw"],
-        )
-        name = f"{target.name}.{asked['format']}"
-        return streamed_download(rows, name=name, media_type=_MEDIA_TYPES[asked["format"]])
 
     @extend_schema(parameters=[queries.TeffQuery], responses=_CSV)
     @action(detail=True)
@@ -263,13 +241,19 @@ class SeriesViewSet(OwnedViewSet[Series]):
         """The readings in the order of time. Follow `next` until it is null."""
         series, asked = self.get_object(), validated(queries.ReadingsQuery, request.query_params)
         size, found = asked["page_size"], Readings.joined([])
-        read = store.read_in_parts if asked["raw"] else calibration.read_in_parts
-        for part in read(series, queries.period_of(asked)):
+        choices = {name: asked[name] for name in ("raw", "flag_source") if name in asked}
+        for part in quality.read_in_parts(series, queries.period_of(asked), **choices):
             if len(found := Readings.joined([found, part])) > size:
                 break
         times, url = stamps(found.times[: size + 1]), request.build_absolute_uri()
         flags = [
-            {"flags": each.in_force, "ismn_flags": each.ismn, "provider_flags": each.provider}
+            {
+                "flags": each.in_force,
+                "ismn_flags": each.ismn,
+                "provider_flags": each.provider,
+                "soilbook_flags": each.soilbook,
+                "review": each.review,
+            }
             for each in found.flags
         ]
         rows = zip(times[:size], found.values.tolist(), found.flag_codes.tolist(), strict=False)

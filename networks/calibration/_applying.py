@@ -110,6 +110,4 @@ def daily_means(series: Series) -> tuple[Times, _Values]:
     if not (series.signal or _in_force(series)):
         return store.daily_means(series)
     readings = read(series)
-    good = readings[readings.good]
-    days, day_of = np.unique(good.times.astype("datetime64[D]"), return_inverse=True)
-    return days, np.bincount(day_of, good.values) / np.bincount(day_of)
+    return readings[readings.good].daily_means()

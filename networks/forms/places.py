@@ -11,7 +11,8 @@ from workspace.forms import RecordForm
 class NetworkForm(RecordForm[Network]):
     class Meta:
         model = Network
-        fields = ["name"]
+        fields = ["name", "licence", "citation"]
+        widgets = {"citation": forms.Textarea({"rows": 3})}
 
 
 class StationForm(RecordForm[Station]):

@@ -197,7 +197,7 @@ class Migration(migrations.Migration):
                             ("zone", "Wrong time zone"),
                             ("clock", "Clock jump"),
                             ("exposed", "Sensor out of the soil"),
-                            ("step", "Step in moisture"),
+                            ("step", "Sudden step"),
                             ("drift", "Drift"),
                             ("battery", "Dying battery"),
                             ("quiet", "Station gone quiet"),

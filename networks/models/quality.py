@@ -1,3 +1,5 @@
+from typing import Self
+
 from django.contrib.postgres.fields import ArrayField
 from django.db import models
 from django.urls import reverse
@@ -6,7 +8,7 @@ from networks.models.reports import Report
 from networks.models.series import Sensor, Series
 from networks.models.stations import Network, Station
 from networks.variables import VARIABLES
-from workspace.models import Owned, User
+from workspace.models import Owned, OwnedQuerySet, User
 
 
 class FlagRun(models.Model):
@@ -72,6 +74,11 @@ class Decision(Owned):
         return f"{VARIABLES[self.variable].label}, {self.sensor}"
 
 
+class FindingQuerySet(OwnedQuerySet["Finding"]):
+    def to_review(self) -> Self:
+        return self.filter(status=Finding.Status.OPEN, is_current=True)
+
+
 class Finding(Owned):
     """What a check suspects. It changes no reading."""
 
@@ -83,7 +90,7 @@ class Finding(Owned):
         ZONE = "zone", "Wrong time zone"
         CLOCK = "clock", "Clock jump"
         EXPOSED = "exposed", "Sensor out of the soil"
-        STEP = "step", "Step in moisture"
+        STEP = "step", "Sudden step"
         DRIFT = "drift", "Drift"
         BATTERY = "battery", "Dying battery"
         QUIET = "quiet", "Station gone quiet"
@@ -105,6 +112,8 @@ class Finding(Owned):
     status = models.CharField(max_length=10, choices=Status, default=Status.OPEN)
     is_current = models.BooleanField(default=True, help_text="Whether the checks still find it.")
     found_at = models.DateTimeField(auto_now_add=True)
+
+    objects = FindingQuerySet.as_manager()  # type: ignore[misc]
 
     class Meta:
         ordering = ["-end", "-id"]

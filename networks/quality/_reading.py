@@ -31,8 +31,8 @@ def flagged(
         )
         for key in kinds.tolist()
     ]
-    codes = np.repeat(codes.astype(np.int32), np.diff(starts, append=len(keys)))
-    return replace(readings, flag_codes=codes, flags=flags)
+    by_reading = np.repeat(codes.astype(np.int32), np.diff(starts, append=len(keys)))
+    return replace(readings, flag_codes=by_reading, flags=flags)
 
 
 def _flagger(series: Series, source: str) -> Callable[[Readings], Readings]:

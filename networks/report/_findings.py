@@ -1,5 +1,6 @@
 """What a network's operator should do first, in plain words."""
 
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import timedelta
@@ -8,6 +9,7 @@ from networks.analysis.assessment import Assessment
 from networks.analysis.options import TeffOptions
 from networks.analysis.profiles import Status
 from networks.flags import Flags, meaning
+from networks.quality import ACTIONS, title_of
 from networks.report._sections import Section
 from networks.variables import VARIABLES
 from workspace.templatetags.display import cm, day, percent
@@ -18,6 +20,7 @@ _NOTABLE_LOSS = 0.1
 _NOTABLE_SUSPECT_SHARE = 0.05
 _SILENT_FOR = timedelta(days=30)
 _MOST_NAMED = 6
+_PENDING_FAULT, _PAST_FAULT = 0.5, 0.1
 
 
 @dataclass(frozen=True)
@@ -28,6 +31,8 @@ class Finding:
     action: str
     station: str = ""
     anchor: str = ""
+    #: What it is known by in later reports, whatever its figures then.
+    topic: str = ""
 
 
 _Raw = tuple[float, str, str]
@@ -162,12 +167,33 @@ def _whole_network(sections: Sequence[Section], options: TeffOptions) -> Iterato
         )
 
 
+def _faults(section: Section) -> Iterator[Finding]:
+    name, health = section.station.name, section.health
+    for each in health.findings:
+        if each.is_current or each in health.pending:
+            is_pending, title = each in health.pending, title_of(each)
+            yield Finding(
+                _PENDING_FAULT if is_pending else _PAST_FAULT,
+                f"{name}: {title[0].lower()}{title[1:]}, from {day(each.start)} (UTC)",
+                ACTIONS[each.kind] if is_pending else "review that period, and flag what is bad",
+                name,
+                section.anchor,
+                topic=f"finding {each.pk}",
+            )
+
+
+def _topic(raw: _Raw) -> str:
+    return re.sub(r"[\d.,]+", "", f"{raw[1]} {raw[2]}")
+
+
 def list_findings(sections: Sequence[Section], options: TeffOptions) -> list[Finding]:
     """Worst first."""
-    findings = [Finding(*raw) for raw in _whole_network(sections, options)]
+    findings = [Finding(*raw, topic=_topic(raw)) for raw in _whole_network(sections, options)]
     for section in sections:
         for check in (_depths, _record, _flags):
             findings += (
-                Finding(*raw, section.station.name, section.anchor) for raw in check(section)
+                Finding(*raw, section.station.name, section.anchor, _topic(raw))
+                for raw in check(section)
             )
+        findings += _faults(section)
     return sorted(findings, key=lambda finding: -finding.severity)

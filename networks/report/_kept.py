@@ -4,7 +4,7 @@ import hashlib
 
 from django.template.loader import render_to_string
 
-from networks.models import Network, Report, Series, SoilLayer
+from networks.models import Decision, Judgement, Network, Report, Series, SoilLayer
 
 
 def fingerprint_of(network: Network) -> str:
@@ -16,14 +16,18 @@ def fingerprint_of(network: Network) -> str:
         SoilLayer.objects.filter(station__network=network).values_list(
             *("pk", "depth_from_m", "depth_to_m", "origin"),
             *("clay_percent", "sand_percent", "bulk_density_g_cm3"),
+            *("saturation_m3m3", "organic_carbon_percent"),
         ),
+        Network.objects.filter(pk=network.pk).values_list("thresholds"),
+        Decision.objects.filter(sensor__station__network=network, undone_at=None).values_list("pk"),
+        Judgement.objects.filter(finding__station__network=network).values_list("pk"),
     )
     text = [[list(map(str, row)) for row in rows.order_by("pk")] for rows in inputs]
     return hashlib.sha256(repr(text).encode()).hexdigest()
 
 
 def is_out_of_date(report: Report) -> bool:
-    """Whether stations, soil, readings or calibrations have changed since it was written."""
+    """Whether stations, soil, readings, calibrations or reviews have changed since."""
     return report.fingerprint != fingerprint_of(report.network)
 
 

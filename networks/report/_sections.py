@@ -15,13 +15,16 @@ from networks.analysis.options import TeffOptions
 from networks.analysis.profiles import Status, load_profile
 from networks.analysis.schemes import SchemeScore, compare_schemes
 from networks.analysis.teff import TeffSeries, profile_teff
-from networks.models import Station
+from networks.models import Finding, Station
+from networks.quality import Health, health_of, title_of
 from networks.report._charts import Chart
+from networks.report._fault_charts import fault_chart
 from networks.report._station_charts import record_chart, signal_chart
 from workspace.errors import UserError
 from workspace.templatetags.display import cm, percent
 
 _LINEAR = 0.8  # Lv (2019), chapter 5
+_MOST_FAULT_CHARTS = 5
 
 
 @dataclass
@@ -32,6 +35,8 @@ class Section:
     #: Of every soil sensor, from the top down; `layers` are those in the profile.
     depths: list[str]
     layers: dict[float, str]
+    health: Health
+    faults: list[tuple[Finding, str, Chart | None]]
     start: datetime | None = None
     end: datetime | None = None
     teff: TeffSeries | None = None
@@ -105,6 +110,12 @@ def station_section(station: Station, options: TeffOptions) -> Section:
         measure_coverage(levels),
         depths=list({level.label: 0 for level in sorted(levels, key=lambda level: level.depth_m)}),
         layers={level.depth_m: level.label for level in profile.layers},
+        health=(health := health_of(station)),
+        faults=[
+            (each, title, fault_chart(each, title) if place < _MOST_FAULT_CHARTS else None)
+            for place, each in enumerate(health.findings)
+            for title in [title_of(each)]
+        ],
     )
     if levels:
         section.start = min(level.times[0] for level in levels).item().replace(tzinfo=UTC)

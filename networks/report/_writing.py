@@ -13,10 +13,12 @@ from networks.analysis.options import TeffOptions
 from networks.analysis.teff import weighted_teff
 from networks.flags import meaning
 from networks.models import Network, Report
+from networks.quality import check_stations
 from networks.report._charts import csv_address
 from networks.report._findings import list_findings
 from networks.report._kept import fingerprint_of
 from networks.report._network_charts import completeness_charts, map_chart, network_teff_chart
+from networks.report._news import news_since
 from networks.report._sections import Section, station_section
 from workspace.models import User
 from workspace.progress import Progress
@@ -65,6 +67,7 @@ def _flag_table(sections: Sequence[Section]) -> list[tuple[str, str, int, float]
 def write(network: Network, options: TeffOptions, user: User | None, progress: Progress) -> Report:
     # Taken first, so that an import during the work leaves the report marked as out of date.
     fingerprint, stations, sections = fingerprint_of(network), list(network.stations.all()), []
+    check_stations(stations, progress=lambda _, activity: progress(0, activity))
     for done, station in enumerate(stations):
         progress(done / (len(stations) + 1), station.name)
         sections.append(station_section(station, options))
@@ -72,6 +75,8 @@ def write(network: Network, options: TeffOptions, user: User | None, progress: P
     assessments = [section.assessment for section in sections]
     weighting = weigh_stations(assessments, options.weighting)
     findings = list_findings(sections, options)
+    names = ("station", "text", "action", "severity", "topic")
+    kept = [{name: getattr(each, name) for name in names} for each in findings]
     columns = ("station", "status", "residual", "weight", "optimal_second_depth_m", "next_sensor_m")
     context = {
         "network": network,
@@ -84,6 +89,8 @@ def write(network: Network, options: TeffOptions, user: User | None, progress: P
         "assessed": sum(each.status == "ok" for each in assessments),
         "findings": findings[:_LEADING_FINDINGS],
         "more_findings": findings[_LEADING_FINDINGS:],
+        "news": news_since(kept, network.reports.defer("body").first()),
+        "visits": [each for each in sections if each.health.to_do],
         "sections": sections,
         "weighting": weighting,
         "without_credit": [each.station for each in assessments if each.credit == 0],
@@ -100,10 +107,7 @@ def write(network: Network, options: TeffOptions, user: User | None, progress: P
         settings=options.to_json(),
         soilbook_version=__version__,
         fingerprint=fingerprint,
-        findings=[
-            {name: getattr(each, name) for name in ("station", "text", "action", "severity")}
-            for each in findings
-        ],
+        findings=kept,
         stations=[asdict(each) for each in assessments],
         body=render_to_string("report/body.html", context),
         created_by=user,

@@ -1,6 +1,7 @@
 from django.conf import settings
 from django.contrib import messages
 from django.core.paginator import Paginator
+from django.db.models import Count
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.views.decorators.http import require_POST
@@ -9,7 +10,7 @@ from django_htmx.http import HttpResponseClientRedirect
 from networks.forms.imports import UploadForm
 from networks.importing import choose_values, summarise
 from networks.jobs import queue_import, queue_undo
-from networks.models import Conflict, Import
+from networks.models import Conflict, Finding, Import
 from networks.previews import preview_again
 from networks.views.forms import posted
 from workspace.access import get_visible, require_role, signed_in
@@ -65,6 +66,11 @@ def import_page(request: HttpRequest, pk: int) -> HttpResponse:
         "summary": summary,
         "networks": list({station.network: 0 for station in summary.stations}),
         "page": Paginator(files, _ROWS_PER_PAGE).get_page(request.GET.get("page")),
+        "to_review": Finding.objects.to_review()
+        .filter(station__in=summary.stations)
+        .values_list("station", "station__name")
+        .annotate(Count("pk"))
+        .order_by("station__name"),
         "conflicts": Conflict.objects.filter(file__part_of=record).count(),
         "can_edit": record.allows(request.user, Role.EDITOR),
     }

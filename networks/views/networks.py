@@ -7,7 +7,7 @@ from django.db.models import Count, Max, Min, Sum
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 
-from networks.models import Network, Station
+from networks.models import Finding, Network, Station
 from networks.report import fingerprint_of
 from networks.variables import SOIL_MOISTURE, SOIL_TEMPERATURE
 from workspace.access import get_visible
@@ -83,6 +83,7 @@ def network_page(request: HttpRequest, pk: int) -> HttpResponse:
         "rows": list(map(_row, stations)),
         "map": map_of(stations),
         "reports": network.reports.defer("body", "stations").select_related("created_by"),
+        "open_findings": Finding.objects.to_review().filter(station__network=network).count(),
         "fingerprint": fingerprint_of(network),
         "can_edit": network.allows(request.user, Role.EDITOR),
     }

@@ -9,7 +9,7 @@ from networks.analysis.assessment import assess_profile
 from networks.analysis.options import TeffOptions
 from networks.analysis.profiles import load_profile
 from networks.flags import MEANINGS
-from networks.models import Calibration, Station
+from networks.models import Calibration, Finding, Station
 from networks.notebook.rereading import latest_reread, queue_reread
 from networks.variables import SOIL_MOISTURE, SOIL_TEMPERATURE
 from networks.views.forms import place_of
@@ -47,6 +47,7 @@ def station_page(request: HttpRequest, pk: int) -> HttpResponse:
         "visits": visits,
         "loggers": station.loggers.prefetch_related("ports"),
         "reread": latest_reread(station),
+        "open_findings": Finding.objects.to_review().filter(station=station).count(),
         "flag_meanings": MEANINGS,
         "can_edit": station.allows(request.user, Role.EDITOR),
     }

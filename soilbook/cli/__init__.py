@@ -6,7 +6,7 @@ import sys
 
 import click
 
-from soilbook.cli import _analysis, _data, _people, _services
+from soilbook.cli import _analysis, _data, _people, _publishing, _quality, _services
 from workspace.errors import UserError
 from workspace.version import __version__
 
@@ -23,7 +23,7 @@ def _soilbook(project: str | None) -> None:
     """
 
 
-for _module in (_services, _data, _analysis, _people):
+for _module in (_services, _data, _quality, _analysis, _publishing, _people):
     for _command in _module.COMMANDS:
         _soilbook.add_command(_command)
 

@@ -63,6 +63,11 @@ def _profile_options(command: _Command) -> _Command:
         ),
         _number("--max-depth", "max_depth_m", "M", "Leave out deeper sensors."),
         click.option("--flags", metavar="good|all", help="The readings to use. Default: good."),
+        click.option(
+            "--flag-source",
+            metavar="file|soilbook|both",
+            help="Whose flags are in force. Default: the file's ISMN flags, else soilbook's.",
+        ),
         click.option("--start", type=DAY, help="The first day, in UTC."),
         click.option("--end", type=DAY, help="The last day, included whole."),
         project_option,

@@ -1,24 +1,19 @@
-import sys
-from datetime import datetime
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
 
-from networks.variables import VARIABLES
 from soilbook.cli._common import (
-    DAY,
     command_name,
     json_option,
     open_project,
-    output_option,
     print_json,
     print_table,
     progress_bar,
     project_option,
     say,
-    write_output,
 )
+from soilbook.cli._quality import check_import
 from workspace.errors import UserError
 
 if TYPE_CHECKING:
@@ -121,6 +116,7 @@ def import_(paths: tuple[Path, ...], dry_run: bool, project: str | None, **optio
         click.echo(f"Dry run, nothing is stored. It would give: {summary.headline}")
     else:
         click.echo(f"Import {summary.import_id}, project {into}: {summary.headline}")
+        check_import(summary.import_id)
     if not summary.succeeded:
         raise SystemExit(1)
 
@@ -188,6 +184,7 @@ def undo(number: int, project: str | None) -> None:
     with progress_bar() as progress:
         undo_import(record, progress=progress)
     click.echo(f"Import {number} ({record}) is undone.")
+    check_import(record.pk)
 
 
 @click.command()
@@ -226,49 +223,4 @@ def stations(network: str | None, as_json: bool, project: str | None) -> None:
         )
 
 
-@click.command()
-@click.argument("target")
-@click.option(
-    "--format",
-    "file_format",
-    type=click.Choice(["csv", "xlsx"]),
-    help="Default: by the file's name, or csv.",
-)
-@click.option("--variable", type=click.Choice(list(VARIABLES)), help="Only this variable.")
-@click.option("--flags", type=click.Choice(["all", "good"]), default="all", show_default=True)
-@click.option("--start", type=DAY, help="The first day, in UTC.")
-@click.option("--end", type=DAY, help="The last day, included whole.")
-@click.option("--raw", is_flag=True, help="The values as imported, without calibrations.")
-@output_option
-@project_option
-def export(
-    target: str,
-    file_format: str | None,
-    raw: bool,
-    variable: str | None,
-    flags: str,
-    start: datetime | None,
-    end: datetime | None,
-    output: Path | None,
-    project: str | None,
-) -> None:
-    """Write a network's or a station's readings as CSV or as an Excel workbook."""
-    within = open_project(project)
-    from networks.analysis.options import day_period
-    from networks.export import readings_csv, readings_xlsx
-    from networks.targets import find_target
-
-    found = find_target(within, target)
-    period = day_period(start.date() if start else None, end.date() if end else None)
-    if found.network.simulated:
-        say("These data are simulated.")
-    is_workbook = (file_format or (output and output.suffix.lower()[1:])) == "xlsx"
-    if is_workbook and output is None and sys.stdout.isatty():
-        raise UserError("Name the workbook to write (-o FILE).")
-    write = readings_xlsx if is_workbook else readings_csv
-    write_output(
-        write(found, period=period, variable=variable, good_only=flags == "good", raw=raw), output
-    )
-
-
-COMMANDS = [import_, imports, conflicts, undo, stations, export]
+COMMANDS = [import_, imports, conflicts, undo, stations]

@@ -39,10 +39,10 @@
   function traces(plot) {
     const names = [...new Set(plot.traces.map(({ name }) => name))];
     const inLegend = new Set();
-    return plot.traces.map(({ name, kind, times, values, labels }) => {
+    return plot.traces.map(({ name, kind, times, values, labels, series }) => {
       const line = names.indexOf(name);
       const color = COLOURS[line % COLOURS.length];
-      const trace = { name: escaped(name), x: times, y: values, legendgroup: `${line}`, visible: line < MOST_LINES_SHOWN || "legendonly", xhoverformat: "%Y-%m-%d %H:%M UTC" };
+      const trace = { name: escaped(name), meta: series, x: times, y: values, legendgroup: `${line}`, visible: line < MOST_LINES_SHOWN || "legendonly", xhoverformat: "%Y-%m-%d %H:%M UTC" };
       if (kind === "flagged") {
         return { ...trace, name: `${trace.name}, flagged`, mode: "markers", text: labels, showlegend: false, marker: { color, symbol: "x-thin", size: 4, line: { color, width: 0.8 } } };
       }
@@ -51,6 +51,28 @@
       const marker = alone.includes(3) ? { mode: "lines+markers", marker: { color, size: alone, line: { width: 0 } } } : { mode: "lines" };
       const showlegend = times.length > 0 && !inLegend.has(name) && Boolean(inLegend.add(name));
       return { ...trace, ...marker, showlegend, line: { color, width: 1.1, shape: kind === "bars" ? "hvh" : "linear", simplify: false } };
+    });
+  }
+
+  function offerReview(element) {
+    const button = document.querySelector(`[data-reviews="${element.id}"]`);
+    if (!button) return;
+    const label = button.textContent;
+    button.disabled = false;
+    button.addEventListener("click", () => {
+      const selects = button.classList.toggle("active");
+      button.ariaPressed = selects;
+      button.textContent = selects ? "Drag over the period" : label;
+      Plotly.relayout(element, { dragmode: selects ? "select" : "zoom" });
+    });
+    element.on("plotly_selected", (selection) => {
+      if (!selection?.range) return;
+      const page = new URL(button.dataset.page, location);
+      // Plotly leaves out the parts of a time that are zero.
+      const [start, end] = selection.range.x.map((time) => (time.replace(" ", "T") + "T00:00".slice(time.length - 10)).slice(0, 16)).sort();
+      Object.entries({ start, end }).forEach(([name, time]) => page.searchParams.set(name, time));
+      new Set(element.data.filter(({ visible }) => visible === true).map(({ meta }) => meta)).forEach((id) => page.searchParams.append("series", id));
+      location.assign(page);
     });
   }
 
@@ -88,6 +110,7 @@
       { title: { text: plot.axis_title ?? element.layout.yaxis.title.text }, fixedrange: true, uirevision: Date.now() },
     );
     settings.annotations = problem ? [{ text: escaped(problem), showarrow: false, xref: "paper", yref: "paper" }] : [];
+    Object.assign(settings, { selectdirection: "h", dragmode: element.layout?.dragmode ?? "zoom" });
     const visits = plot.visits ?? [];
     const place = ({ time }) => time.slice(0, 19);
     settings.shapes = visits.map((visit) => ({ type: "line", x0: place(visit), x1: place(visit), yref: "paper", y0: 0, y1: 1, line: { color: "#56606a", width: 1, dash: "dot" } }));
@@ -96,6 +119,7 @@
     element.dataset.thinned = plot.is_thinned;
     if (isFirst && zooming.includes(element)) {
       element.on("plotly_clickannotation", ({ annotation }) => annotation.page && location.assign(annotation.page));
+      offerReview(element);
       element.on("plotly_relayout", (change) => {
         if (!Object.keys(change).some((key) => key.startsWith("xaxis"))) return;
         const range = change["xaxis.autorange"] ? null : [...element.layout.xaxis.range];
@@ -105,10 +129,19 @@
   }
   document.querySelectorAll("[data-plot]").forEach((element) => draw(element));
 
-  window.drawFigure = (element, data, xaxis, yaxis) => {
+  window.drawFigure = (element, data, xaxis, yaxis, more = {}) => {
     const coloured = data.map((trace) => ({ ...trace, name: escaped(trace.name), showlegend: true }));
-    Plotly.react(element, coloured, { ...layout(element, xaxis, yaxis), colorway: COLOURS, uirevision: Date.now() }, config);
+    Plotly.react(element, coloured, { ...layout(element, xaxis, yaxis), colorway: COLOURS, uirevision: Date.now(), ...more }, config);
   };
+
+  const findingData = document.getElementById("finding-data");
+  if (findingData) {
+    const { axis_title: title, curves } = JSON.parse(findingData.textContent);
+    const element = document.getElementById("finding-plot");
+    const data = curves.map(({ name, times, values }) => ({ name, x: times, y: values, mode: "lines", line: { width: 1.2 } }));
+    const shapes = [{ type: "rect", x0: element.dataset.start, x1: element.dataset.end, yref: "paper", y0: 0, y1: 1, fillcolor: COLOURS[1], opacity: 0.1, line: { width: 0 } }];
+    drawFigure(element, data, { type: "date", title: { text: "Time (UTC)", standoff: 4 } }, { title: { text: title } }, { shapes });
+  }
 
   const fitData = document.getElementById("fit-data");
   if (fitData) {

@@ -10,20 +10,11 @@ from flagit.flagit import Interface
 warnings.simplefilter("ignore")
 
 
-class WithoutNoise(Interface):
-    """Its filter leaves 1e-15 where a derivative is zero, or equal to another."""
-
-    def apply_savgol(self):
-        super().apply_savgol()
-        self.data[["deriv1", "deriv2"]] = self.data[["deriv1", "deriv2"]].round(9)
-
-
 def flags(case):
     table = pd.DataFrame(case["columns"], dtype=float)
     table.index = pd.date_range("2020-01-01", periods=len(table), freq="h")
     known = table.index[table["soil_moisture"].notna()]
-    kind = WithoutNoise if case.get("without_noise") else Interface
-    found = kind(table, case["saturation"], case["depth"]).run()["qflag"]
+    found = Interface(table, case["saturation"], case["depth"]).run()["qflag"]
     return [sorted(each - {"G"}) for each in found[known]]
 
 

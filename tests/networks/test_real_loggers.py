@@ -366,7 +366,7 @@ def test_two_overlapping_downloads_give_each_reading_once_in_either_order(load, 
 def test_the_maqu_profile_goes_through_teff_and_the_report(load, ground, target):
     path = ground / f"{MAQU}2016-2017SMST_Z.csv"
     load([path], **PLACE, timezone="+08:00")
-    teff = target_teff(target(), TeffOptions(frozen="liquid"))
+    teff = target_teff(target(), TeffOptions(frozen="liquid", flags="all"))
     kelvin = np.array([row[1:7] for row in rows_of(path, 1)], float) + 273.15
     assert str(teff.times[0]) == "2015-12-31T16:00:00"
     assert np.all((kelvin.min(axis=1) <= teff.teff_k) & (teff.teff_k <= kelvin.max(axis=1)))

@@ -31,6 +31,7 @@ def test_the_report_finds_what_was_planted_in_the_example(project):
         r"SIM08 has no soil temperature",
         r"SIM07 has had no soil readings at 80 cm since 2022-10-18",
         r"18 % of SIM03's soil moisture at 5 cm is flagged, mostly as D09",
+        r"SIM03: sudden step \(soil moisture at 5 cm\), from 2022-08-29",
         r"SIM05 lacks 13 % of its readings, with a gap of 46 days",
         r"The soil of SIM07 is unknown",
         r"have frozen soil and are left out",
@@ -42,7 +43,7 @@ def test_the_report_finds_what_was_planted_in_the_example(project):
     file = report_file(report)
     assert set(re.findall(r'(?:src|href)="(#|\w*:?)', file)) == {"#", "data:"}
     assert "<script" not in file
-    assert file.count("<figure>") == file.count("<figcaption>Simulated data.") == 3 + 2 * 10
+    assert file.count("<figure>") == file.count("<figcaption>Simulated data.") == 3 + 2 * 10 + 1
     assert not re.search(r"\b(nan|None|inf)\b", words(report))
     stations = re.search(r'download="stations.csv" href="[^,]+,([^"]+)', file)[1]
     assert "SIM01,33.9,102.15," in base64.b64decode(stations).decode()

@@ -34,7 +34,7 @@ def test_irregular_readings_come_back_exactly_by_code_and_by_sql(series):
 
     expected = offered[np.argsort(times)]
     rows = [
-        (time, value, *flags[code])
+        (time, value, *flags[code][:2])
         for time, value, code in zip(
             expected.times.tolist(), expected.values, expected.flag_codes, strict=True
         )
@@ -42,7 +42,7 @@ def test_irregular_readings_come_back_exactly_by_code_and_by_sql(series):
     found = store.read(series, store.Period(start=times.min()))
     assert (found.times == expected.times).all()
     assert (found.values == expected.values).all()
-    assert [found.flags[code] for code in found.flag_codes] == [row[2:] for row in rows]
+    assert [found.flags[code] for code in found.flag_codes] == [Flags(*row[2:]) for row in rows]
     with connection.cursor() as cursor:
         cursor.execute("SET LOCAL TIME ZONE 'Asia/Kathmandu'")
         cursor.execute(

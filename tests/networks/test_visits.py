@@ -51,7 +51,9 @@ def record(station, owner, run_jobs):
 def test_a_decision_follows_its_readings_to_the_sensor_that_replaced_theirs(download, record):
     download(VALUES)
     period = {"start": at("01:00"), "end": at("02:00")}
-    quality.decide([Series.objects.get(variable=SM)], **period, verdict="flagged", note="x", user=None)
+    quality.decide(
+        [Series.objects.get(variable=SM)], **period, verdict="flagged", note="x", user=None
+    )
     record("01:30", "replaced", serial="B")
     found = [quality.read(each).good.tolist() for each in Series.objects.filter(variable=SM)]
     assert found == [[True, False], [False, True]]

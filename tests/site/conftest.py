@@ -13,7 +13,9 @@ from pathlib import Path
 
 import psycopg
 import pytest
+from playwright.sync_api import expect, sync_playwright
 
+from soilbook.runtime.system_packages import chromium
 from tests.conftest import CHECKOUT
 
 
@@ -89,3 +91,32 @@ def site(tmp_path_factory):
         site.run("stop")
         shutil.rmtree(site.sockets, ignore_errors=True)
         shutil.rmtree(site.home, ignore_errors=True)
+
+
+QUIET = [
+    *("--disable-gpu", "--disable-quic", "--no-first-run", "--disable-background-networking"),
+    *("--disable-component-update", "--disable-sync"),
+]
+
+
+@pytest.fixture
+def page(site):
+    """Logged in. Fails on a script's error, and on any request that is not for the site."""
+    expect.set_options(timeout=60_000)
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=chromium(), args=QUIET)
+        page, faults = browser.new_page(base_url=site.url), []
+
+        def refuse(route):
+            faults.append(route.request.url)
+            route.abort()
+
+        page.route(lambda url: url.startswith("http") and not url.startswith(site.url), refuse)
+        page.on("pageerror", lambda error: faults.append(error))
+        page.goto("/")
+        page.get_by_label("Username").fill("admin")
+        page.get_by_label("Password").fill(site.password)
+        page.get_by_role("button", name="Log in").click()
+        yield page
+        browser.close()
+    assert faults == []

@@ -2,39 +2,10 @@ import re
 
 import numpy as np
 import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
-from soilbook.runtime.system_packages import chromium
 from tests.ismn_files import layer, write, zipped
 from tests.logger_files import zentra
-
-QUIET = [
-    *("--disable-gpu", "--disable-quic", "--no-first-run", "--disable-background-networking"),
-    *("--disable-component-update", "--disable-sync"),
-]
-
-
-@pytest.fixture
-def page(site):
-    """Logged in. Fails on a script's error, and on any request that is not for the site."""
-    expect.set_options(timeout=60_000)
-    with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=chromium(), args=QUIET)
-        page, faults = browser.new_page(base_url=site.url), []
-
-        def refuse(route):
-            faults.append(route.request.url)
-            route.abort()
-
-        page.route(lambda url: url.startswith("http") and not url.startswith(site.url), refuse)
-        page.on("pageerror", lambda error: faults.append(error))
-        page.goto("/")
-        page.get_by_label("Username").fill("admin")
-        page.get_by_label("Password").fill(site.password)
-        page.get_by_role("button", name="Log in").click()
-        yield page
-        browser.close()
-    assert faults == []
 
 
 def test_from_an_upload_to_a_report(site, page, tmp_path):

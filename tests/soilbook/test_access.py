@@ -35,6 +35,8 @@ RULES = {
     "job": ("job", "viewer", "viewer"),
     "source-file": ("file", "viewer", "viewer"),
     "network": ("network", "viewer", "viewer"),
+    "network-export": ("network", "viewer", "viewer"),
+    "station-export": ("station", "viewer", "viewer"),
     "network-teff": ("network", "viewer", "viewer"),
     "new-report": ("network", "editor", "editor"),
     "report": ("report", "viewer", "viewer"),
@@ -54,14 +56,18 @@ RULES = {
     "visit": ("visit", "viewer", "viewer"),
     "photo": ("photo", "viewer", "viewer"),
     "sensor": ("sensor", "viewer", "editor"),
+    "network-quality": ("network", "viewer", "editor"),
+    "station-quality": ("station", "viewer", "editor"),
+    "finding": ("finding", "viewer", "editor"),
     **{
         name: (about, "editor", "editor")
         for about, names in {
             "project": "add-network",
             "preview": "preview mapping store-preview discard-preview",
             "import": "import-again",
-            "network": "edit-network add-station",
-            "station": "delete-station add-logger add-visit",
+            "network": "edit-network add-station thresholds schedule",
+            "station": "delete-station add-logger add-visit decide",
+            "decision": "undo-decision",
             "soil": "edit-soil-layer",
             "logger": "edit-logger delete-logger",
             "visit": "edit-visit delete-visit add-event",
@@ -90,7 +96,7 @@ API_RULES = {
         f"{about}s": (about, "viewer", "editor")
         for about in (
             *("conflict", "preview", "logger", "sensor", "visit", "event", "photo", "sample"),
-            "calibration",
+            *("calibration", "finding", "decision"),
         )
     },
 }
@@ -129,6 +135,16 @@ def things(load, project, owner, tmp_path):
         "sample": sensor.samples.create(time=visit.time, stated_m3m3=0.2, note="Hidden").pk,
         "calibration": sensor.calibrations.create(
             version=1, method="polynomial", coefficients=[0, 1], note="Hidden"
+        ).pk,
+        "decision": sensor.decisions.create(
+            variable="soil_moisture",
+            start=visit.time,
+            end=visit.time,
+            verdict="cleared",
+            note="Hidden",
+        ).pk,
+        "finding": station.findings.create(
+            kind="stuck", start=visit.time, end=visit.time, evidence="Hidden", plot={}
         ).pk,
         "project": project.slug,
         "member": set_role(

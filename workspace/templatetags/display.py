@@ -67,7 +67,7 @@ def cm(metres: float | None) -> str:
 
 @register.filter
 def control(field: forms.BoundField) -> SafeString:
-    if field.widget_type == "checkboxselectmultiple":
+    if field.widget_type in ("checkboxselectmultiple", "radioselect"):
         return field.as_widget(attrs={"class": "choices"})
     style = {"select": "form-select", "checkbox": "form-check-input"}.get(
         field.widget_type, "form-control"

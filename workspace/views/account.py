@@ -1,3 +1,4 @@
+from django.contrib import messages
 from django.contrib.auth.forms import PasswordChangeForm
 from django.contrib.auth.views import PasswordChangeView
 from django.contrib.messages.views import SuccessMessageMixin
@@ -9,7 +10,7 @@ from django.views.decorators.http import require_POST
 
 from workspace.access import signed_in
 from workspace.accounts import create_token
-from workspace.forms import TokenForm
+from workspace.forms import AddressForm, TokenForm
 
 
 class ChangePassword(SuccessMessageMixin[PasswordChangeForm], PasswordChangeView):
@@ -21,10 +22,17 @@ class ChangePassword(SuccessMessageMixin[PasswordChangeForm], PasswordChangeView
 @never_cache
 def account(request: HttpRequest) -> HttpResponse:
     user, secret = signed_in(request), None
-    form = TokenForm(request.POST if request.method == "POST" else None)
+    sets_address = "email" in request.POST
+    address = AddressForm(request.POST if sets_address else None, initial={"email": user.email})
+    if address.is_valid():
+        user.email = address.cleaned_data["email"]
+        user.save(update_fields=["email"])
+        messages.success(request, "Your address is saved.")
+        return redirect("account")
+    form = TokenForm(request.POST if request.method == "POST" and not sets_address else None)
     if form.is_valid():
         secret, form = create_token(user, form.cleaned_data["name"]), TokenForm()
-    context = {"form": form, "secret": secret, "tokens": user.api_tokens.all()}
+    context = {"form": form, "address": address, "secret": secret, "tokens": user.api_tokens.all()}
     return render(request, "workspace/account.html", context)
 
 
