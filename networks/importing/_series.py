@@ -55,6 +55,7 @@ def _adopt_name(series: Series, station: Station, channel: Channel) -> None:
     series.aliases.append(_identity(unnamed))
     series.sensor = _sensor(station, channel)
     series.save(update_fields=["aliases", "sensor"])
+    unnamed.decisions.filter(variable=series.variable).update(sensor=series.sensor)
     store.recount(series)
     Sensor.objects.filter(pk=unnamed.pk).unused().delete()
 

@@ -19,6 +19,7 @@ from networks.flags import Flags
 from networks.importing import undo_import
 from networks.jobs import queue_due_checks
 from networks.models import Calibration, Decision, Finding, FlagRun, Import, ReportSchedule, Series
+from networks.quality._site import neighbours_of
 from networks.report import is_out_of_date, write_report
 from networks.schedules import queue_due_reports, schedule_reports
 from tests.ismn_files import layer, stm, zipped
@@ -164,6 +165,22 @@ def test_decisions_stack_are_undone_and_outlive_imports(put, station, owner):
     quality.check_stations([station])
     assert in_force() == ["G", "R01", "R01", "R01", "R01", "G"]
     assert quality.read(moisture()).values.tolist() == [0.2, 0.7, 0.2, 0.2, 0.2, 0.2]
+
+
+def test_a_decision_outlives_a_download_that_names_its_sensor(load):
+    values = [round(0.2 + 0.001 * step, 3) for step in range(100)]
+    load(stm(values[:70], sensor="n.s.", download="20200101_20200701"))
+    decide(0, 0)
+    load(stm(values, sensor="Hydra-A"))
+    assert (moisture().sensor.name, in_force()[:2]) == ("Hydra-A", ["R01", "G"])
+
+
+def test_neighbours_are_the_three_nearest_stations_within_50_km(load, target):
+    for name, north in {"A1": 0, "B": 0.1, "C": 0.2, "D": -0.3, "E": 0.4, "Far": 0.8}.items():
+        load(stm([0.2], station=name, position=f"{33 + north} 102.1"))
+    for name, expected in (("A1", ["B", "C", "D"]), ("Far", ["E"])):  # 0.1° is 11 km
+        found = neighbours_of(target(f"NET/{name}").station)
+        assert [each.sensor.station.name for each in found] == expected
 
 
 def test_a_thermometer_that_a_person_flagged_freezes_nothing(put):

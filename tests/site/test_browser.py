@@ -53,13 +53,13 @@ def test_from_an_upload_to_a_report(site, page, tmp_path):
     page.get_by_role("link", name="Write a quality report").click()
     page.get_by_role("button", name="Write the report").click()
     finding = re.compile(r"A1's sensors miss \d\d\s% of the signal: add one at \d\d\scm")
-    expect(page.locator(".findings li").first).to_contain_text(finding)
+    expect(page.locator(".findings").first).to_contain_text(finding)
     with page.expect_download() as saved:
         page.get_by_role("link", name="Download as one file").click()
     saved.value.save_as(tmp_path / "report.html")
     page.goto((tmp_path / "report.html").as_uri())
     drawn = page.evaluate("[...document.images].map(image => image.naturalWidth > 0)")
-    assert drawn == [True] * 4
+    assert drawn == [True] * (4 + page.get_by_text("The period is shaded").count())
 
 
 DROP = """(files) => {
@@ -147,6 +147,7 @@ def test_no_page_is_wider_than_a_phone(page):
         *("/imports/1/", "/networks/1/", "/networks/1/reports/new/", "/stations/1/", "/reports/1/"),
         *("/stations/2/", "/stations/2/edit/", "/stations/2/history/", "/loggers/1/", "/visits/1/"),
         *("/visits/1/events/new/?kind=clock", "/visits/1/events/new/?kind=replaced"),
+        *("/stations/3/quality/", "/findings/1/", "/networks/1/quality/"),
         *("/planner/", "/account/", "/api/v1/docs/"),
     ):
         assert page.goto(path, wait_until="networkidle").ok, path
