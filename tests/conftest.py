@@ -23,6 +23,14 @@ hypothesis_settings.register_profile("seeded", derandomize=True, deadline=None, 
 hypothesis_settings.load_profile("seeded")
 
 
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """The site's tests share one installation, so one process runs them all."""
+    for item in items:
+        if item.path.parent.name == "site":
+            item.add_marker(pytest.mark.xdist_group("site"))
+
+
 def unavailable(reason):
     if os.environ.get("CI") == "true":
         pytest.fail(reason)
