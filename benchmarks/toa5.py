@@ -16,6 +16,7 @@ from benchmarks.import_scale import measure
 from benchmarks.timing import seconds
 from networks.export import ExportOptions, export
 from networks.importing import ImportOptions, import_files
+from networks.quality import check_stations
 from networks.targets import find_target
 from workspace.archives import gather
 from workspace.models import Project
@@ -87,6 +88,7 @@ def run() -> dict[str, float]:
         _write(large := Path(folder, "tenfold.dat"), 10 * _ROWS, minutes=5)
         tenfold, megabytes, stored = measure(large, _OPTIONS)
         assert stored == 10 * readings
+    check_stations(find_target(results[-1][0], "SIMULATED").stations())
     return {
         "ratio": peer_time / our_time,
         "times_pandas": our_time / peer_time,
