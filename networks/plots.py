@@ -9,7 +9,7 @@ from networks import quality, store
 from networks.analysis.options import TeffOptions
 from networks.analysis.teff import target_teff
 from networks.models import Series, Station
-from networks.readings import Times, run_starts, stamps
+from networks.readings import Times, run_starts, stamp, stamps
 from networks.targets import Target, series_of
 from networks.variables import PRECIPITATION, SOIL_MOISTURE, VARIABLES
 
@@ -55,10 +55,7 @@ def _visits(station: Station) -> list[Mark]:
         lines = {visit.time: [f"Visit by {visit.people}" if visit.people else "Visit"]}
         for event in visit.events.all():
             lines.setdefault(event.when, []).append(str(event))
-        marks += (
-            Mark(f"{time:%Y-%m-%dT%H:%M:%SZ}", own, visit.get_absolute_url())
-            for time, own in lines.items()
-        )
+        marks += (Mark(stamp(time), own, visit.get_absolute_url()) for time, own in lines.items())
     return marks
 
 

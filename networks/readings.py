@@ -1,7 +1,7 @@
 import math
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import UTC, datetime
 from typing import Any, Self
 
 import numpy as np
@@ -66,6 +66,11 @@ class Readings:
 def stamps(times: Times) -> list[str]:
     """Times as files and the API give them: 2016-01-01T00:30:00Z."""
     return list(np.datetime_as_string(times, unit="s", timezone="UTC").tolist())
+
+
+def stamp(time: datetime) -> str:
+    """Like `stamps`, for one time."""
+    return f"{time.astimezone(UTC):%Y-%m-%dT%H:%M:%SZ}"
 
 
 def instant(time: datetime) -> np.datetime64:

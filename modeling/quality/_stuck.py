@@ -9,7 +9,7 @@ from modeling.quality import _evidence
 from modeling.quality._context import THAWED, may_be_frozen, others, rainfall, values
 from modeling.quality._evidence import cm
 from modeling.quality._site import Fault, Probe, Site
-from modeling.quality.records import DAY, Record
+from modeling.quality.records import DAY, Record, unchanged_runs
 from modeling.quality.thresholds import Thresholds
 
 _COLDEST_CURTAIN = ZERO_CELSIUS - 1.5
@@ -63,15 +63,8 @@ def stuck_moisture(site: Site, thresholds: Thresholds) -> Iterator[Fault]:
 
 def _unchanged(record: Record, days: float, fewest: int = 4) -> Iterator[tuple[int, int]]:
     """The first and the last index of each run of one value that lasts so long."""
-    if not len(record):
-        return iter(())
-    firsts = np.flatnonzero(np.diff(record.values, prepend=np.inf))
-    lasts = np.r_[firsts[1:], len(record)] - 1
-    # A gap between two equal readings is no evidence.
-    gaps = np.minimum(np.diff(record.seconds), max(record.step, DAY / 4))
-    watched = np.r_[0, np.cumsum(gaps)]
-    is_long = watched[lasts] - watched[firsts] >= days * DAY
-    is_long &= lasts - firsts + 1 >= fewest
+    firsts, lasts, watched = unchanged_runs(record, longest_gap=max(record.step, DAY / 4))
+    is_long = (watched >= days * DAY) & (lasts - firsts + 1 >= fewest)
     return zip(firsts[is_long].tolist(), lasts[is_long].tolist(), strict=True)
 
 

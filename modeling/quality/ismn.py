@@ -14,7 +14,7 @@ from modeling._kernels import Floats
 from modeling.constants import ZERO_CELSIUS
 from modeling.errors import InputError
 from modeling.quality import _shapes
-from modeling.quality.records import DAY, HOUR, Record, Seconds
+from modeling.quality.records import DAY, HOUR, Record, Seconds, unchanged_runs
 from modeling.quality.thresholds import Thresholds
 
 __all__ = ["Flag", "Flagged", "flag_moisture", "flag_range", "flag_unchanged", "porosity"]
@@ -76,17 +76,9 @@ def flag_range(record: Record, low: float, high: float) -> Flagged:
     return found
 
 
-def unchanged_runs(record: Record) -> tuple[NDArray[np.intp], NDArray[np.intp], Floats]:
-    """For each run of equal values: its first and last reading, and its seconds without gaps."""
-    starts = np.flatnonzero(np.r_[len(record) > 0, record.values[1:] != record.values[:-1]])
-    ends = np.r_[starts[1:], len(record)][: len(starts)] - 1
-    watched = np.r_[0, np.cumsum(np.minimum(np.diff(record.seconds), 2 * record.step))]
-    return starts, ends, watched[ends] - watched[starts]
-
-
 def flag_unchanged(record: Record, thresholds: Thresholds | None = None) -> Masks:
     """S01."""
-    starts, ends, seconds = unchanged_runs(record)
+    starts, ends, seconds = unchanged_runs(record, longest_gap=2 * record.step)
     is_stuck = seconds >= (thresholds or Thresholds()).unchanged_days * DAY
     return np.repeat(is_stuck * np.uint16(Flag.S01), ends - starts + 1)
 

@@ -65,3 +65,16 @@ class Record:
         )
         sums = np.add.reduceat(self.values, starts) if len(self) else np.empty(0)
         return Record(bins * width + width // 2, np.where(counts >= fewest, sums / counts, np.nan))
+
+
+def unchanged_runs(
+    record: Record, *, longest_gap: float
+) -> tuple[NDArray[np.intp], NDArray[np.intp], Floats]:
+    """For each run of equal values: its first and last reading, and how long it was watched.
+
+    A gap between two equal readings is no evidence, so it counts for `longest_gap` at most.
+    """
+    firsts = np.flatnonzero(np.diff(record.values, prepend=np.inf))
+    lasts = np.r_[firsts[1:], len(record)][: len(firsts)] - 1
+    watched = np.r_[0, np.cumsum(np.minimum(np.diff(record.seconds), longest_gap))]
+    return firsts, lasts, watched[lasts] - watched[firsts]

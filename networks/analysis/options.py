@@ -1,4 +1,4 @@
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from dataclasses import asdict, dataclass
 from datetime import date
 from typing import Any
@@ -47,9 +47,11 @@ def day_period(start: date | None, end: date | None) -> Period:
     )
 
 
-def _check_choice(name: str, value: str, allowed: Collection[str]) -> None:
-    if value not in allowed:
-        raise UserError(f"{value} is not a choice for {name}. Use one of: {', '.join(allowed)}.")
+def check_choices(options: object, choices: Mapping[str, Collection[str]]) -> None:
+    for name, allowed in choices.items():
+        if (value := getattr(options, name)) not in allowed:
+            known = ", ".join(filter(None, allowed))
+            raise UserError(f"{value} is not a choice for {name}. Use one of: {known}.")
 
 
 def _check_range(what: str, value: float | None, low: float, high: float) -> None:
@@ -79,8 +81,7 @@ class TeffOptions:
     def __post_init__(self) -> None:
         if self.dielectric in MODELS and MODELS[self.dielectric].for_frozen_soil:
             raise UserError(f"{self.dielectric} is for frozen layers only: use --frozen ice.")
-        for name, allowed in CHOICES.items():
-            _check_choice(name, getattr(self, name), allowed)
+        check_choices(self, CHOICES)
         _check_range("Clay is in per cent", self.clay_percent, 0, 100)
         _check_range("Sand is in per cent", self.sand_percent, 0, 100 - (self.clay_percent or 0))
         _check_range("Total water is in m³/m³", self.total_water_m3m3, 0, 1)

@@ -7,10 +7,11 @@ from typing import Any
 
 from networks.export._selection import Selection
 from networks.models import Series, Station
+from networks.readings import stamp
 
 
 def _stamp(time: datetime | None) -> str | None:
-    return f"{time:%Y-%m-%dT%H:%M:%SZ}" if time else None
+    return stamp(time) if time else None
 
 
 def _feature(selection: Selection, station: Station, own: list[Series]) -> dict[str, Any]:

@@ -15,7 +15,7 @@ from networks.export._scratch import in_pieces, on_disk, through_a_file
 from networks.export._selection import Selection
 from networks.flags import MEANINGS
 from networks.models import Sensor, Series, Station
-from networks.readings import Times, all_times
+from networks.readings import Times, all_times, stamp
 from networks.variables import SIGNALS
 from workspace.version import __version__
 
@@ -181,7 +181,7 @@ def _write(file: Any, selection: Selection, stored: dict[Series, Part]) -> None:
             "title": selection.title,
             "source": "simulation" if network.simulated else "in situ observation",
             "network": network.name,
-            "history": f"{timezone.now():%Y-%m-%dT%H:%M:%SZ} exported by soilbook {__version__}",
+            "history": f"{stamp(timezone.now())} exported by soilbook {__version__}",
             "license": selection.licence,
             "references": selection.citation,
             "comment": selection.notes,

@@ -1,7 +1,7 @@
 from dataclasses import dataclass
 from datetime import date
 
-from networks.analysis.options import day_period
+from networks.analysis.options import check_choices, day_period
 from networks.flags import FLAG_SOURCES
 from networks.formats.own import DEFAULT_COVERAGE, EXPORT_FORMATS, INTERVALS
 from networks.store import Period
@@ -33,10 +33,7 @@ class ExportOptions:
     end: date | None = None
 
     def __post_init__(self) -> None:
-        for name, allowed in CHOICES.items():
-            if (value := getattr(self, name)) not in allowed:
-                known = ", ".join(filter(None, allowed))
-                raise UserError(f"{value} is not a choice for {name}. Use one of: {known}.")
+        check_choices(self, CHOICES)
         if not 0 <= self.min_coverage <= 1:
             raise UserError(
                 f"The minimum coverage is a share from 0 to 1, not {self.min_coverage:g}."

@@ -1,6 +1,7 @@
 from django import forms
 
 from networks.analysis.options import CHOICES, TeffOptions
+from networks.forms.fields import day_field
 
 
 def _choice(name: str, label: str, help_text: str = "") -> forms.ChoiceField:
@@ -16,10 +17,6 @@ def _optional(label: str, help_text: str) -> forms.FloatField:
     return forms.FloatField(required=False, label=label, help_text=help_text)
 
 
-def _day(label: str) -> forms.DateField:
-    return forms.DateField(required=False, label=label, widget=forms.DateInput({"type": "date"}))
-
-
 class TeffForm(forms.Form):
     frequency_ghz = forms.FloatField(
         initial=TeffOptions.frequency_ghz, label="Frequency (GHz)", help_text="SMOS and SMAP: 1.4."
@@ -30,8 +27,8 @@ class TeffForm(forms.Form):
     weighting = _choice("weighting", "Station weights")
     flags = _choice("flags", "Readings")
     flag_source = _choice("flag_source", "Flags in force")
-    start = _day("First day (UTC)")
-    end = _day("Last day (UTC)")
+    start = day_field("First day (UTC)")
+    end = day_field("Last day (UTC)")
     max_depth_m = _optional("Depth limit (m)", "To compare stations on the same depths.")
     clay_percent = _optional("Clay (%)", "Instead of each station's soil.")
     sand_percent = _optional("Sand (%)", "Instead of each station's soil.")

@@ -1,6 +1,7 @@
 from django import forms
 
 from networks.export import CHOICES, ExportOptions
+from networks.forms.fields import day_field
 
 
 def _choice(name: str, label: str) -> forms.ChoiceField:
@@ -8,10 +9,6 @@ def _choice(name: str, label: str) -> forms.ChoiceField:
     return forms.ChoiceField(
         choices=list(CHOICES[name].items()), initial=default, required=bool(default), label=label
     )
-
-
-def _day(label: str) -> forms.DateField:
-    return forms.DateField(required=False, label=label, widget=forms.DateInput({"type": "date"}))
 
 
 class ExportForm(forms.Form):
@@ -27,6 +24,6 @@ class ExportForm(forms.Form):
         label="Minimum coverage",
         help_text="The share of an hour or a day that readings must cover, from 0 to 1.",
     )
-    start = _day("First day (UTC)")
-    end = _day("Last day (UTC)")
+    start = day_field("First day (UTC)")
+    end = day_field("Last day (UTC)")
     raw = forms.BooleanField(required=False, label="As imported, without calibrations")

@@ -42,6 +42,10 @@ class DegreesField(forms.CharField):
         return _parsed(super().clean(value), lambda text: parse_degrees(text, self._axis))
 
 
+def day_field(label: str) -> forms.DateField:
+    return forms.DateField(required=False, label=label, widget=forms.DateInput({"type": "date"}))
+
+
 def in_station_time(form: forms.BaseForm, station: Station) -> None:
     for field in form.fields.values():
         if isinstance(field, LocalTimeField):

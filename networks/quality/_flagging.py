@@ -71,7 +71,7 @@ def _companions(inputs: Inputs, series: Series) -> dict[str, list[Series]]:
     }
 
 
-def trusted(inputs: Inputs, candidates: list[Series]) -> Record:
+def _trusted(inputs: Inputs, candidates: list[Series]) -> Record:
     """One record. Each series speaks for the days on which those before it have nothing."""
     seconds, values = np.empty(0, np.int64), np.empty(0)
     for series in candidates:
@@ -99,11 +99,12 @@ def fingerprint(inputs: Inputs, series: Series) -> str:
     )
 
 
-def _computed(inputs: Inputs, series: Series) -> OwnFlags:
-    readings = calibration.read(series)
+def _computed(inputs: Inputs, series: Series, readings: Readings) -> OwnFlags:
     record = Record(readings.times, readings.values)
     if series.variable == SOIL_MOISTURE:
-        beside = {name: trusted(inputs, each) for name, each in _companions(inputs, series).items()}
+        beside = {
+            name: _trusted(inputs, each) for name, each in _companions(inputs, series).items()
+        }
         found = ismn.flag_moisture(
             record,
             depth=max(series.sensor.depth_from_m, 0),
@@ -122,10 +123,13 @@ def _computed(inputs: Inputs, series: Series) -> OwnFlags:
     return OwnFlags(record.seconds[starts], record.seconds[ends], masks, found.not_run)
 
 
-def own_flags(inputs: Inputs, series: Series) -> OwnFlags:
-    """Computed on the spot if the stored ones are out of date, so no result waits for a worker."""
+def own_flags(inputs: Inputs, series: Series, calibrated: Readings | None = None) -> OwnFlags:
+    """Computed on the spot if the stored ones are out of date, so no result waits for a worker.
+
+    `calibrated` is the whole series, if the caller has read it already.
+    """
     current = FlagRun.objects.filter(series=series, fingerprint=fingerprint(inputs, series))
     if run := current.values_list("starts", "ends", "masks", "not_run").first():
         starts, ends, masks = (np.array(each, np.int64) for each in run[:3])
         return OwnFlags(starts, ends, masks, run[3])
-    return _computed(inputs, series)
+    return _computed(inputs, series, calibrated or calibration.read(series))

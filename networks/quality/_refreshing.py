@@ -42,8 +42,9 @@ def _store(inputs: Inputs, series: Series) -> None:
     unchanged = Series.objects.filter(pk=series.pk, revision=series.revision).order_by()
     if not unchanged.select_for_update(no_key=True).values_list("pk"):
         return  # whoever changed it meanwhile checks it afterwards
-    own = own_flags(inputs, series)
-    readings = flagged(inputs, series, own, calibration.read(series))
+    calibrated = calibration.read(series)
+    own = own_flags(inputs, series, calibrated)
+    readings = flagged(inputs, series, own, calibrated)
     counts = Counter[str]()
     for flags, count in readings.flag_counts().items():
         counts.update(dict.fromkeys(flags.objections, count))

@@ -29,6 +29,7 @@ def check(target: str, as_json: bool, project: str | None) -> None:
     """Flag and check what has changed, and list the findings."""
     within = open_project(project)
     from networks import quality
+    from networks.readings import stamp
     from networks.targets import find_target
     from workspace.templatetags.display import day
 
@@ -44,8 +45,8 @@ def check(target: str, as_json: bool, project: str | None) -> None:
                     {
                         **{key: getattr(each, key) for key in ("id", "kind", "status", "evidence")},
                         "title": quality.title_of(each),
-                        "start": f"{each.start:%Y-%m-%dT%H:%M:%SZ}",
-                        "end": f"{each.end:%Y-%m-%dT%H:%M:%SZ}",
+                        "start": stamp(each.start),
+                        "end": stamp(each.end),
                     }
                     for each in health.findings
                 ],
